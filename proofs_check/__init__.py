@@ -1,0 +1,1 @@
+"""Prove, test or refute the statements of the four papers."""

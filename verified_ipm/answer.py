@@ -1,0 +1,89 @@
+"""What is known about a problem. An answer with a status has passed the checker."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from decimal import ROUND_CEILING, ROUND_FLOOR
+from fractions import Fraction
+from typing import Any
+
+from .checker import check
+from .problems import Certificate, Problem
+from .rationals import brief_text, decimal_text, exact_text, log2_size
+
+
+@dataclass(frozen=True, repr=False)
+class Answer:
+    """Making an answer checks its certificate, so no status can bypass the checker.
+
+    Without a certificate the status is "unknown", and `reason` says why. `notes` are remarks for the
+    reader. `witness` is an exact vector that backs the reason, such as a proof that M is not sufficient.
+    """
+
+    problem: Problem
+    certificate: Certificate | None = None
+    reason: str = field(default="", kw_only=True)
+    notes: list[str] = field(default_factory=list, kw_only=True)
+    witness: Mapping[str, Fraction] | None = field(default=None, kw_only=True)
+    assumptions: tuple[str, ...] = field(default=(), init=False)
+
+    def __post_init__(self) -> None:
+        if self.certificate is not None:
+            object.__setattr__(self, "assumptions", check(self.problem, self.certificate))
+
+    @property
+    def status(self) -> str:
+        return "unknown" if self.certificate is None else self.certificate.status
+
+    @property
+    def certified(self) -> bool:
+        return self.certificate is not None and not self.assumptions
+
+    @property
+    def objective(self) -> Fraction | None:
+        return None if self.certificate is None else self.certificate.objective
+
+    @property
+    def objective_bounds(self) -> tuple[Fraction, Fraction] | None:
+        return None if self.certificate is None else self.certificate.objective_bounds
+
+    @property
+    def x(self) -> dict[str, Fraction]:
+        """Every variable by name, in the problem's order. Empty if there is no point."""
+        if self.certificate is None or self.status == "infeasible":
+            return {}
+        return {name: self.certificate.x.get(name, Fraction(0)) for name in self.problem.column_names}
+
+    @property
+    def y(self) -> dict[str, Fraction]:
+        """Every row's multiplier by name. Empty if the status has none."""
+        if self.certificate is None or self.status in ("unbounded", "solved"):
+            return {}
+        return {name: self.certificate.y.get(name, Fraction(0)) for name in self.problem.row_names}
+
+    def to_json(self) -> dict[str, Any]:
+        data: dict[str, Any] = {
+            "status": self.status,
+            "certified": self.certified,
+            "objective": None if self.objective is None else exact_text(self.objective),
+            "x": {name: exact_text(value) for name, value in self.x.items()},
+            "reason": self.reason or None,
+            "notes": list(self.notes),
+            "assumptions": list(self.assumptions),
+            "floats": self.problem.floats,
+        }
+        if self.objective_bounds is not None:
+            data["objective_bounds"] = list(outward_decimals(*self.objective_bounds))
+        if self.witness is not None:
+            data["witness"] = {name: exact_text(value) for name, value in self.witness.items()}
+        return data
+
+    def __repr__(self) -> str:
+        value = "" if self.objective is None else f", objective {brief_text(self.objective)}"
+        return f"<Answer: {self.status}{', certified' if self.certified else ''}{value}>"
+
+
+def outward_decimals(lower: Fraction, upper: Fraction) -> tuple[str, str]:
+    """Decimals that contain the interval, with enough digits to leave its width almost unchanged."""
+    size = max(abs(lower), abs(upper))
+    digits = 20 if lower == upper else max(20, (log2_size(size) - log2_size(upper - lower)) * 31 // 100 + 6)
+    return decimal_text(lower, digits, ROUND_FLOOR), decimal_text(upper, digits, ROUND_CEILING)

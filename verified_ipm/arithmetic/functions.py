@@ -1,0 +1,144 @@
+"""Elementary functions and reductions that keep a ball's guarantee.
+
+`sqrt`, `log`, `exp` and `constant` dispatch on type, so other number types (SymPy expressions,
+Taylor models) can register and reuse the papers' formulas.
+"""
+
+from decimal import ROUND_HALF_EVEN
+from fractions import Fraction
+from functools import reduce, singledispatch
+from typing import Any
+
+import mpmath
+import numpy as np
+from flint import arb
+from numpy.typing import NDArray
+
+from ..rationals import decimal_text
+
+Scalar = Any
+Vec = NDArray[Any]
+_MAX_BINARY_EXPONENT = 1 << 24  # beyond this, a number's exact form would not fit in memory
+
+
+@singledispatch
+def sqrt(value: Scalar) -> Scalar:
+    return value.sqrt()
+
+
+@singledispatch
+def log(value: Scalar) -> Scalar:
+    return value.log()
+
+
+@singledispatch
+def exp(value: Scalar) -> Scalar:
+    return value.exp()
+
+
+def _on_arrays(function: Any, on_floats: Any) -> None:
+    function.register(float, on_floats)
+    function.register(
+        np.ndarray,
+        lambda values: (
+            on_floats(values)
+            if values.dtype != object
+            else np.fromiter(map(function.dispatch(type(values[0])), values), dtype=object)
+        ),
+    )
+
+
+_on_arrays(sqrt, np.sqrt)
+_on_arrays(log, np.log)
+_on_arrays(exp, np.exp)
+sqrt.register(arb, arb.sqrt)
+# mpmath would turn to complex numbers.
+sqrt.register(mpmath.mpf, lambda value: mpmath.sqrt(value) if value >= 0 else mpmath.nan)
+log.register(mpmath.mpf, lambda value: mpmath.log(value) if value >= 0 else mpmath.nan)
+exp.register(mpmath.mpf, mpmath.exp)
+
+
+def constant(value: int | Fraction, *, like: Scalar) -> Scalar:
+    """An exact number in the arithmetic of `like`, as in `sqrt(constant(2, like=delta))`."""
+    if isinstance(like, np.ndarray):
+        like = like[0]
+    if isinstance(like, float):
+        try:
+            return np.float64(float(value))
+        except OverflowError:
+            return np.float64(np.inf if value > 0 else -np.inf)
+    top = type(like)(value.numerator) if isinstance(like, arb | mpmath.mpf) else 0 * like + value.numerator
+    return top if value.denominator == 1 else top / value.denominator
+
+
+def smaller(a: Scalar, b: Scalar) -> Scalar:
+    return a.min(b) if isinstance(a, arb) else b if b < a or b != b else a
+
+
+def larger(a: Scalar, b: Scalar) -> Scalar:
+    return a.max(b) if isinstance(a, arb) else b if b > a or b != b else a
+
+
+def minimum(values: Vec) -> Scalar:
+    if values.dtype != object:
+        return values.min()
+    return reduce(arb.min if isinstance(values[0], arb) else smaller, values)
+
+
+def maximum(values: Vec) -> Scalar:
+    if values.dtype != object:
+        return values.max()
+    return reduce(arb.max if isinstance(values[0], arb) else larger, values)
+
+
+def positive_part(values: Vec) -> Vec:
+    if values.dtype != object:
+        return np.maximum(values, 0)
+    zero = constant(0, like=values)
+    return np.fromiter((larger(value, zero) for value in values), dtype=object)
+
+
+def norm(values: Vec) -> Scalar:
+    squares = values @ values
+    # A sum of squares is nonnegative, but its ball can reach below 0, where the root is NaN.
+    return sqrt(squares.nonnegative_part() if isinstance(squares, arb) and squares.is_finite() else squares)
+
+
+def is_finite(value: Scalar) -> bool:
+    if isinstance(value, np.ndarray):
+        return bool(np.isfinite(value).all()) if value.dtype != object else all(map(is_finite, value))
+    if isinstance(value, arb):
+        return bool(value.is_finite())
+    return isinstance(value, int | Fraction) or bool(mpmath.isfinite(value))
+
+
+def midpoint(value: Scalar) -> Fraction:
+    """The exact value of a finite float, or of a finite ball's centre."""
+    if isinstance(value, arb):
+        mantissa, exponent = map(int, value.mid().man_exp())
+    elif isinstance(value, mpmath.mpf):
+        if not mpmath.isfinite(value):
+            raise ValueError("the number is not finite")
+        mantissa, exponent = int(value.man) * (-1 if value < 0 else 1), int(value.exp)
+    else:
+        return Fraction(value)
+    if abs(exponent) > _MAX_BINARY_EXPONENT:
+        raise OverflowError("the number is too large or too small to write out")
+    return Fraction(mantissa << exponent) if exponent >= 0 else Fraction(mantissa, 1 << -exponent)
+
+
+def bounds(value: Scalar) -> tuple[Fraction, Fraction]:
+    """The exact ends of a finite ball. For other numbers both are the number itself."""
+    centre = midpoint(value)
+    radius = midpoint(value.rad()) if isinstance(value, arb) else 0
+    return centre - radius, centre + radius
+
+
+def text(value: Scalar, digits: int = 6, rounding: str = ROUND_HALF_EVEN) -> str:
+    """A decimal for a number, or for a ball's centre, at any magnitude."""
+    if not is_finite(value):
+        return "nan" if isinstance(value, arb) else str(float(value))
+    try:
+        return decimal_text(midpoint(value), digits, rounding)
+    except OverflowError:
+        return value.mid().str(digits, radius=False) if isinstance(value, arb) else mpmath.nstr(value, digits)

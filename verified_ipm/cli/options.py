@@ -1,0 +1,42 @@
+"""Arguments that several commands share."""
+
+import argparse
+
+from ..files import require_writable
+from ..inputs import load
+from ..problems import Problem
+
+
+def add_problem(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("file", metavar="FILE", help="a problem file, or FAMILY:N such as csizmadia:100")
+    add_reading_options(parser)
+
+
+def add_reading_options(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--relax", action="store_true", help="treat integer variables as continuous")
+    parser.add_argument(
+        "--floats",
+        choices=("decimal", "binary"),
+        default="decimal",
+        help="read a binary float as its shortest decimal (default) or as its exact binary value",
+    )
+
+
+def read_problem(arguments: argparse.Namespace) -> Problem:
+    return load(arguments.file, relax=arguments.relax, floats=arguments.floats)
+
+
+def add_time_limit(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--time-limit", type=float, metavar="SECONDS", help="stop and report after so long")
+
+
+def add_output(parser: argparse.ArgumentParser, flag: str, purpose: str, metavar: str = "OUT") -> None:
+    parser.add_argument(flag, type=_writable, metavar=metavar, help=purpose)
+
+
+def _writable(path: str) -> str:
+    try:
+        require_writable(path)
+    except ValueError as error:
+        raise argparse.ArgumentTypeError(str(error)) from None
+    return path

@@ -1,0 +1,130 @@
+"""Sparse rational matrices."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from fractions import Fraction
+from functools import cached_property
+from itertools import accumulate
+from math import lcm
+
+Vector = tuple[Fraction, ...]
+Row = tuple[tuple[int, Fraction], ...]
+Rational = Fraction | int
+
+
+def common_denominator(values: Sequence[Rational]) -> tuple[list[int], int]:
+    """Integer numerators over one denominator: sums then need no gcd per term."""
+    denominators = {value.denominator for value in values}
+    common = lcm(*denominators)
+    factors = {denominator: common // denominator for denominator in denominators}
+    return [value.numerator * factors[value.denominator] for value in values], common
+
+
+def dot(left: Sequence[Rational], right: Sequence[Rational]) -> Fraction:
+    (a, a_scale), (b, b_scale) = common_denominator(left), common_denominator(right)
+    return Fraction(sum(p * q for p, q in zip(a, b, strict=True)), a_scale * b_scale)
+
+
+class Matrix:
+    """`rows[i]` holds the nonzero (column, value) pairs of row i, in column order."""
+
+    def __init__(self, shape: tuple[int, int], rows: tuple[Row, ...]) -> None:
+        self.shape = shape
+        self._rows = rows
+
+    @staticmethod
+    def from_entries(shape: tuple[int, int], entries: Iterable[tuple[int, int, Rational]]) -> "Matrix":
+        """Repeated entries add up."""
+        rows: list[dict[int, Fraction]] = [{} for _ in range(shape[0])]
+        for i, j, value in entries:
+            if not (0 <= i < shape[0] and 0 <= j < shape[1]):
+                raise IndexError(f"entry ({i}, {j}) lies outside the shape {shape}")
+            row = rows[i]
+            exact = value if isinstance(value, Fraction) else Fraction(value)
+            row[j] = row[j] + exact if j in row else exact
+        return Matrix(shape, tuple(tuple(sorted(pair for pair in row.items() if pair[1])) for row in rows))
+
+    @staticmethod
+    def from_dense(rows: Sequence[Sequence[Rational]]) -> "Matrix":
+        entries = ((i, j, value) for i, row in enumerate(rows) for j, value in enumerate(row) if value)
+        return Matrix.from_entries((len(rows), len(rows[0]) if rows else 0), entries)
+
+    @property
+    def rows(self) -> tuple[Row, ...]:
+        return self._rows
+
+    @property
+    def nonzeros(self) -> int:
+        return sum(map(len, self.rows))
+
+    def entries(self) -> Iterator[tuple[int, int, Fraction]]:
+        return ((i, j, value) for i, row in enumerate(self.rows) for j, value in row)
+
+    def dense(self) -> list[list[Fraction]]:
+        table = [[Fraction(0)] * self.shape[1] for _ in range(self.shape[0])]
+        for i, j, value in self.entries():
+            table[i][j] = value
+        return table
+
+    @cached_property
+    def transposed(self) -> "Matrix":
+        columns: list[list[tuple[int, Fraction]]] = [[] for _ in range(self.shape[1])]
+        for i, j, value in self.entries():
+            columns[j].append((i, value))
+        return Matrix((self.shape[1], self.shape[0]), tuple(map(tuple, columns)))
+
+    def dot(self, vector: Sequence[Rational]) -> Vector:
+        numerators, scale = common_denominator(vector)
+        products = []
+        for row in self.rows:
+            row_scale = lcm(*(value.denominator for _, value in row))
+            total = sum(a.numerator * (row_scale // a.denominator) * numerators[j] for j, a in row)
+            products.append(Fraction(total, row_scale * scale))
+        return tuple(products)
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Matrix) and self.shape == other.shape and self.rows == other.rows
+
+    def __hash__(self) -> int:
+        return hash(self.shape)
+
+    def __repr__(self) -> str:
+        return f"<Matrix {self.shape[0]}×{self.shape[1]}, {self.nonzeros} nonzeros>"
+
+
+class RunningSumMatrix(Matrix):
+    """Lower triangular, with one value on the diagonal and another everywhere below it.
+
+    Csizmadia's and Murty's matrices have this form. It takes O(1) memory until `rows` is asked for,
+    and running sums multiply by it in O(n).
+    """
+
+    def __init__(self, n: int, diagonal: Fraction, below: Fraction) -> None:
+        if not (diagonal and below):
+            raise ValueError("both values of a running-sum matrix must be nonzero")
+        self.shape = (n, n)
+        self.diagonal, self.below = diagonal, below
+
+    @staticmethod
+    def recognise(matrix: Matrix) -> "RunningSumMatrix | None":
+        if isinstance(matrix, RunningSumMatrix):
+            return matrix
+        n = matrix.shape[0]
+        if n < 2 or matrix.shape[1] != n or any(len(row) != i + 1 for i, row in enumerate(matrix.rows)):
+            return None
+        candidate = RunningSumMatrix(n, matrix.rows[0][0][1], matrix.rows[1][0][1])
+        return candidate if candidate == matrix else None
+
+    @cached_property
+    def rows(self) -> tuple[Row, ...]:
+        below = tuple((j, self.below) for j in range(self.shape[0]))
+        return tuple((*below[:i], (i, self.diagonal)) for i in range(self.shape[0]))
+
+    @property
+    def nonzeros(self) -> int:
+        return self.shape[0] * (self.shape[0] + 1) // 2
+
+    def dot(self, vector: Sequence[Rational]) -> Vector:
+        sums = accumulate(vector, initial=0)
+        return tuple(
+            self.diagonal * value + self.below * before for value, before in zip(vector, sums, strict=False)
+        )
