@@ -4,11 +4,12 @@ A scalar is an `arb`, an `mpf` or a NumPy float. A vector is a NumPy array of th
 written once with ordinary operators, Python integers and the functions here.
 """
 
-from .backends import Arithmetic, Ball, Float64, Mp, arithmetic_named
+from .backends import Arithmetic, Ball, Float64, Mp, arithmetic_named, arithmetic_of
 from .functions import (
     Scalar,
     Vec,
     bounds,
+    ceiling,
     constant,
     exp,
     is_finite,
@@ -32,7 +33,9 @@ __all__ = [
     "Scalar",
     "Vec",
     "arithmetic_named",
+    "arithmetic_of",
     "bounds",
+    "ceiling",
     "constant",
     "exp",
     "is_finite",

@@ -99,3 +99,11 @@ def arithmetic_named(name: str, precision: int | None = None) -> Arithmetic:
     if not isinstance(precision, int) or not 2 <= precision <= MAX_BITS:
         raise InputError(f"the precision must be from 2 to {MAX_BITS} bits, not {precision}")
     return kinds[name](precision)
+
+
+def arithmetic_of(value: Scalar | Vec) -> Arithmetic:
+    """The arithmetic that a number or a vector belongs to, at the precision now in force."""
+    sample = value[0] if isinstance(value, np.ndarray) else value
+    if isinstance(sample, flint.arb):
+        return Ball(flint.ctx.prec)
+    return Mp(mpmath.mp.prec) if isinstance(sample, mpmath.mpf) else Float64()

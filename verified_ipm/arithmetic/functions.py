@@ -4,6 +4,7 @@
 Taylor models) can register and reuse the papers' formulas.
 """
 
+import math
 from decimal import ROUND_HALF_EVEN
 from fractions import Fraction
 from functools import reduce, singledispatch
@@ -132,6 +133,11 @@ def bounds(value: Scalar) -> tuple[Fraction, Fraction]:
     centre = midpoint(value)
     radius = midpoint(value.rad()) if isinstance(value, arb) else 0
     return centre - radius, centre + radius
+
+
+def ceiling(value: Scalar) -> int:
+    """The least integer that is at least every value in a finite ball."""
+    return math.ceil(bounds(value)[1])
 
 
 def text(value: Scalar, digits: int = 6, rounding: str = ROUND_HALF_EVEN) -> str:

@@ -1,0 +1,70 @@
+"""A primal-dual point with its μ, and the quantities that the papers derive from it."""
+
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+
+import numpy as np
+
+from ..arithmetic import Scalar, Vec, maximum, minimum, norm, smaller, sqrt
+from .exact import ExactPoint
+from .phi import Phi
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Point:
+    """Derived quantities are computed on first use, at the precision in force then."""
+
+    x: Vec
+    s: Vec
+    mu: Scalar
+    phi: Phi
+    y: Vec = field(default_factory=lambda: np.empty(0))
+    exact: ExactPoint | None = None
+
+    def with_mu(self, mu: Scalar) -> "Point":
+        aimed = replace(self, mu=mu, exact=None)
+        for name in ("xs", "gap", "least_entry"):  # these do not depend on μ
+            if name in vars(self):
+                vars(aimed)[name] = vars(self)[name]
+        return aimed
+
+    @property
+    def n(self) -> int:
+        return len(self.x)
+
+    @cached_property
+    def xs(self) -> Vec:
+        return self.x * self.s
+
+    @cached_property
+    def gap(self) -> Scalar:
+        return self.xs.sum()
+
+    @cached_property
+    def least_entry(self) -> Scalar:
+        return smaller(minimum(self.x), minimum(self.s))
+
+    @cached_property
+    def v_squared(self) -> Vec:
+        return self.xs / self.mu
+
+    @cached_property
+    def v(self) -> Vec:
+        return sqrt(self.v_squared)
+
+    @cached_property
+    def v_min(self) -> Scalar:
+        return minimum(self.v)
+
+    @cached_property
+    def v_max(self) -> Scalar:
+        return maximum(self.v)
+
+    @cached_property
+    def p(self) -> Vec:
+        return self.phi.direction(self.v)
+
+    @cached_property
+    def delta(self) -> Scalar:
+        """The proximity to the central path, which the convex paper calls σ."""
+        return norm(self.p) / 2

@@ -1,0 +1,65 @@
+"""A statement: an id, its words, and a function from facts to a claim."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from fractions import Fraction
+from typing import Any, Generic, TypeVar
+
+from ..arithmetic import Scalar, constant
+from ..iterates import Point
+from .claims import Claim, Outcome, Verdict
+
+Subject = TypeVar("Subject")
+
+
+@dataclass(frozen=True, eq=False)
+class Setting:
+    """What a run fixes. A value is None where the method has none.
+
+    `kappa` is exact, and so is `tau` where it is rational. `residual` gives
+    the largest residual of the linear equations at a point.
+    """
+
+    tau: Scalar = None
+    theta: Scalar = None
+    kappa: Fraction | None = None
+    residual: Callable[[Point], Scalar] | None = None
+
+    def tau_like(self, like: Scalar) -> Scalar:
+        return constant(self.tau, like=like) if isinstance(self.tau, Fraction) else self.tau
+
+
+@dataclass(frozen=True, eq=False)
+class Tally:
+    """A run so far, as its iteration bound sees it.
+
+    `as_analysed` is false once a step has differed from those that the bound was derived for.
+    """
+
+    start: Point
+    eps: Scalar
+    iterations: int
+    as_analysed: bool = True
+
+
+@dataclass(frozen=True, eq=False)
+class Statement(Generic[Subject]):
+    """An invariant must be proved for a run to be proved; a lemma may also be tight or not applicable."""
+
+    id: str
+    says: str
+    formula: str
+    claim: Callable[[Subject, Setting], Claim] = field(repr=False)
+    invariant: bool = False
+
+    def judge(self, subject: Subject, setting: Setting) -> Verdict:
+        try:
+            return self.claim(subject, setting).judge()
+        except ZeroDivisionError:  # mpmath raises where balls and floats give NaN
+            return Verdict(Outcome.UNDECIDED)
+
+
+def statement(
+    id: str, says: str, formula: str, *, invariant: bool = False
+) -> Callable[[Callable[[Any, Setting], Claim]], Statement[Any]]:
+    return lambda claim: Statement(id, says, formula, claim, invariant)
