@@ -1,0 +1,244 @@
+"""What the records of each MPS section mean, once a line has been cut into fields."""
+
+from collections.abc import Container
+from fractions import Fraction
+
+from ..errors import InputError
+from ..problems import Bound, Program
+from ..rationals import quoted
+from .draft import Draft, Unsupported
+from .values import ZERO, infinite_sign
+
+# The sides that each bound type sets, and to what. None stands for the number on the line.
+_BOUND_TYPES: dict[str, dict[int, str | None]] = {
+    "LO": {-1: None},
+    "UP": {1: None},
+    "FX": {-1: None, 1: None},
+    "FR": {-1: "-inf", 1: "inf"},
+    "MI": {-1: "-inf"},
+    "PL": {1: "inf"},
+    "BV": {-1: "0", 1: "1"},
+    "LI": {-1: None},
+    "UI": {1: None},
+}
+
+
+class Records(Draft):
+    def __init__(self) -> None:
+        super().__init__()
+        self.objective_name: str | None = None
+        self.senses: dict[str, str] = {}
+        self.entries: dict[str, dict[int, Fraction]] = {}  # N rows too
+        self.right_sides: dict[str, Bound] = {}
+        self.ranges: dict[str, Bound] = {}
+        self.chosen_sets: dict[str, str] = {}
+        self.among_integers = False
+        self.sense_given = False
+        self.both_triangles = False
+
+    def sense(self, fields: list[str]) -> None:
+        word = " ".join(_without_comment(fields, (1,), ())).upper()
+        if word not in ("MIN", "MINIMIZE", "MINIMISE", "MAX", "MAXIMIZE", "MAXIMISE"):
+            raise InputError(f"OBJSENSE must be MIN or MAX, not {quoted(word)}")
+        if self.sense_given and self.maximise != word.startswith("MAX"):
+            raise InputError("OBJSENSE says both MIN and MAX")
+        self.maximise, self.sense_given = word.startswith("MAX"), True
+
+    def choose_objective(self, fields: list[str]) -> None:
+        if self.senses:
+            raise InputError("OBJNAME must come before ROWS")
+        self.objective_name = " ".join(fields)
+
+    def row(self, fields: list[str]) -> None:
+        fields = _without_comment(fields, (2,), ())
+        if len(fields) != 2:
+            raise InputError("a line of ROWS needs a type and a name")
+        sense, name = fields[0].upper(), fields[1]
+        if sense not in ("N", "L", "G", "E"):
+            raise InputError(f"{quoted(fields[0])} is not a row type (N, L, G or E)")
+        if name in self.senses:
+            raise InputError(f"the row {quoted(name)} is declared twice")
+        self.senses[name] = sense
+        if sense != "N":
+            self.entries[name] = self.rows[name] = {}
+        elif self.objective_name in (None, name):
+            self.objective_name, self.entries[name] = name, self.objective
+        else:
+            self.entries[name] = {}
+            self.remark("N", f"N rows other than the objective, such as {quoted(name)}, are left out")
+
+    def column(self, fields: list[str]) -> None:
+        count = len(fields)
+        if (count != 3 and count != 5) or fields[1] not in self.entries:
+            self._unusual_column(fields)
+            return
+        column = self.columns.setdefault(fields[0], len(self.columns))
+        if self.among_integers:
+            self.integers.setdefault(column, self.line)
+        for k in (1,) if count == 3 else (1, 3):
+            row = self.entries.get(fields[k])
+            if row is None:
+                if fields[k].startswith(("$", "*")):
+                    return
+                raise _unknown("row", fields[k], "ROWS")
+            if column in row:
+                place = f"{quoted(fields[0])} in row {quoted(fields[k])}"
+                self.remark("entry", f"{place} is given more than once; repeated entries were added up")
+                row[column] = row[column] + self.numbers[fields[k + 1]] or ZERO
+            else:
+                row[column] = self.numbers[fields[k + 1]]
+
+    def _unusual_column(self, fields: list[str]) -> None:
+        words = [field.strip("'\"").upper() for field in fields]
+        if "MARKER" in words[1:-1]:
+            kind = words[words.index("MARKER", 1) + 1]
+            if kind in ("SOSORG", "SOSEND"):
+                raise Unsupported("SOS sets")
+            if kind not in ("INTORG", "INTEND"):
+                raise InputError(f"{quoted(kind)} is not a known marker")
+            self.among_integers = kind == "INTORG"
+            return
+        fields = _without_comment(fields, (3, 5), self.entries)
+        if len(fields) not in (3, 5):
+            raise InputError("a line of COLUMNS needs a column, then one or two pairs of a row and a number")
+        if fields[1] not in self.entries:
+            raise _unknown("row", fields[1], "ROWS")
+        self.column(fields)
+
+    def right_side(self, fields: list[str]) -> None:
+        for name, token in self._pairs("RHS", fields):
+            sense = self.senses[name]
+            _set_once(self.right_sides, name, self.side(token, "E" if sense == "N" else sense), "right sides")
+
+    def range(self, fields: list[str]) -> None:
+        for name, token in self._pairs("RANGES", fields):
+            if self.senses[name] == "N":
+                self.remark("range", f"the range on the N row {quoted(name)} is left out")
+            elif not (infinite_sign(token) and self.senses[name] != "E"):
+                _set_once(self.ranges, name, self.numbers[token], "ranges")
+
+    def _pairs(self, section: str, fields: list[str]) -> list[tuple[str, str]]:
+        # The set's name may be missing, or be a row's name too, so only the count of fields tells.
+        fields = _without_comment(fields, (2, 3, 4, 5), self.senses)
+        if not 2 <= len(fields) <= 5:
+            raise InputError(f"a line of {section} needs a set, then one or two pairs of a row and a number")
+        named = len(fields) % 2
+        pairs = list(zip(fields[named::2], fields[named + 1 :: 2], strict=True))
+        for name, _ in pairs:
+            if name not in self.senses:
+                raise _unknown("row", name, "ROWS")
+        return pairs if self._is_chosen(section, fields[0] if named else "") else []
+
+    def _is_chosen(self, section: str, name: str) -> bool:
+        """A line with no set's name belongs to the first set."""
+        if not name:
+            return True
+        first = self.chosen_sets.setdefault(section, name)
+        if name != first:
+            self.remark(
+                section, f"only the first {section} set, {quoted(first)}, is used, not {quoted(name)}"
+            )
+        return name == first
+
+    def bound(self, fields: list[str]) -> None:
+        kind, *rest = _without_comment(fields, (2, 3, 4), self.columns)
+        kind = kind.upper()
+        if kind in ("SC", "SI"):
+            raise Unsupported("semi-continuous and semi-integer variables")
+        if kind not in _BOUND_TYPES:
+            raise InputError(f"{quoted(kind)} is not a bound type ({', '.join(_BOUND_TYPES)})")
+        needs_number = None in _BOUND_TYPES[kind].values()
+        if not needs_number and (len(rest) == 1 or (len(rest) == 2 and rest[1] in self.columns)):
+            rest.append("0")
+        if len(rest) not in (2, 3) or (len(rest) == 2 and rest[0] not in self.columns):
+            number = " and a number" if needs_number else ""
+            raise InputError(f"a bound of type {kind} needs a column that is declared in COLUMNS{number}")
+        column, token = self._column(rest[-2]), rest[-1]
+        if not infinite_sign(token):
+            self.numbers[token]  # an unused field that is no number shows that the line was cut wrongly
+        if self._is_chosen("BOUNDS", rest[0] if len(rest) == 3 else ""):
+            for side, value in _BOUND_TYPES[kind].items():
+                self.set_bound(column, side, value or token)
+            if kind in ("BV", "LI", "UI"):
+                self.integers.setdefault(column, self.line)
+
+    def curvature(self, fields: list[str]) -> None:
+        fields = _without_comment(fields, (3, 5), self.columns)
+        if len(fields) not in (3, 5):
+            raise InputError("a line of a quadratic section needs two columns and a number")
+        for name, token in zip(fields[1::2], fields[2::2], strict=True):
+            i, j = self._column(fields[0]), self._column(name)
+            if (i, j) in self.quadratic:
+                self.remark("Q", "an entry of Q is given more than once; repeated entries were added up")
+            self.add_quadratic(i, j, self.numbers[token])
+
+    def _column(self, name: str) -> int:
+        if name not in self.columns:
+            raise _unknown("column", name, "COLUMNS")
+        return self.columns[name]
+
+    def finish(self, *, relax: bool) -> Program:
+        self.line = 0
+        if self.objective_name is None:
+            self.remark("objective", "there is no N row, so the objective is 0")
+        elif self.senses.get(self.objective_name) != "N":
+            raise InputError(f"OBJNAME names {quoted(self.objective_name)}, which is not an N row")
+        else:
+            self.constant = -(self.right_sides.get(self.objective_name) or ZERO)
+        self.sides = {name: self._sides(name) for name in self.rows}
+        names = list(self.columns)
+        if any(j not in self.upper for j in self.integers):
+            self.remark("integers", "an integer variable with no upper bound has none; some solvers assume 1")
+        for j in self.negative_uppers():
+            self.lower[j] = None
+            self.remark(
+                "UP", f"{quoted(names[j])} has a negative UP bound, so its lower bound is -inf, not 0"
+            )
+        self._complete_quadratic(names)
+        return super().finish(relax=relax)
+
+    def _sides(self, name: str) -> tuple[Bound, Bound]:
+        sense, side, width = self.senses[name], self.right_sides.get(name, ZERO), self.ranges.get(name)
+        if width is None:
+            return None if sense == "L" else side, None if sense == "G" else side
+        if side is None:
+            raise InputError(f"the row {quoted(name)} has a range, but its right side is infinite")
+        if sense == "L" or (sense == "E" and width < 0):
+            return side - abs(width), side
+        return side, side + abs(width)
+
+    def _complete_quadratic(self, names: list[str]) -> None:
+        given = self.quadratic
+        crossed = [(i, j, value) for (i, j), value in given.items() if i != j and value]
+        unmatched = [(i, j) for i, j, value in crossed if given.get((j, i)) != value]
+        if self.both_triangles:
+            if unmatched:
+                pair = " and ".join(quoted(names[k]) for k in unmatched[0])
+                raise InputError(f"QMATRIX is not symmetric at {pair}; for one triangle, write QUADOBJ")
+            return
+        if crossed and not unmatched:
+            raise InputError(
+                "the quadratic section lists both triangles of Q; name it QMATRIX if that is meant"
+            )
+        if any((j, i) in given for i, j, _ in crossed):
+            self.remark("Q", "an entry of Q is given in both triangles; the two were added up")
+        for i, j, value in crossed:
+            self.add_quadratic(j, i, value)
+
+
+def _without_comment(fields: list[str], places: tuple[int, ...], names: Container[str]) -> list[str]:
+    """Where a record could end, a word that starts with $ or * and names nothing starts a comment."""
+    for place in places:
+        if place < len(fields) and fields[place].startswith(("$", "*")) and fields[place] not in names:
+            return fields[:place]
+    return fields
+
+
+def _set_once(values: dict[str, Bound], name: str, value: Bound, what: str) -> None:
+    if name in values and values[name] != value:
+        raise InputError(f"the row {quoted(name)} is given two different {what}")
+    values[name] = value
+
+
+def _unknown(kind: str, name: str, section: str) -> InputError:
+    return InputError(f"the {kind} {quoted(name)} is not declared in {section}")

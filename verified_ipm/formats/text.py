@@ -1,0 +1,156 @@
+"""The one place where files are opened and decoded, whatever saved them."""
+
+import codecs
+import gzip
+import io
+import os
+import re
+import warnings
+import zlib
+from collections.abc import Iterator
+from contextlib import contextmanager
+from itertools import chain
+
+from ..errors import InputError, InputWarning
+from ..files import StrPath, whole_file
+from . import limits
+
+_CHUNK = 2**20
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+)
+_NOT_TEXT = {
+    b"PK\x03\x04": "a zip archive or a spreadsheet",
+    b"\xd0\xcf\x11\xe0": "an Office document",
+    b"BZh91AY": "compressed with bzip2",
+    b"\xfd7zXZ": "compressed with xz",
+    b"\x28\xb5\x2f\xfd": "compressed with zstd",
+    b"%PDF-": "a PDF document",
+    b"{\\rtf": "rich text",
+}
+_ESCAPED_BYTE = re.compile("[\udc80-\udcff]")
+_WINDOWS_1252 = {
+    0xDC00 + byte: bytes([byte]).decode("cp1252", "ignore") or chr(byte) for byte in range(128, 256)
+}
+
+
+def warn(message: str, path: StrPath | None = None) -> None:
+    warnings.warn(message if path is None else f"{path}: {message}", InputWarning, stacklevel=2)
+
+
+@contextmanager
+def in_file(path: StrPath) -> Iterator[None]:
+    """Add the file's name to an `InputError` raised inside, and turn a failed read into one."""
+    try:
+        yield
+    except InputError as error:
+        raise InputError(error.cause, file=error.file or str(path), line=error.line) from None
+    except (EOFError, zlib.error, gzip.BadGzipFile):
+        raise InputError("the gzip data are damaged or cut short", file=str(path)) from None
+    except OSError as error:
+        raise InputError(f"cannot read: {error.strerror or error}", file=str(path)) from None
+
+
+def suffix(path: StrPath) -> str:
+    """The extension that tells the format: `.mps` for `AFIRO.MPS.gz`."""
+    return os.path.splitext(os.fspath(path).lower().removesuffix(".gz"))[1]
+
+
+def read_bytes(path: StrPath) -> bytes:
+    with in_file(path):
+        return b"".join(_chunks(path, whole=True))
+
+
+def read_text(path: StrPath) -> str:
+    """The whole text, with every line ending as a line feed."""
+    with in_file(path):
+        return "".join(_decoded(path, whole=True))
+
+
+def read_lines(path: StrPath) -> Iterator[tuple[int, str]]:
+    """Each line's number, from 1, and its text without the ending. Memory follows the longest line."""
+    with in_file(path):
+        number, size = 1, 0
+        pending: list[str] = []
+        for piece in _decoded(path, whole=False):
+            *finished, rest = piece.split("\n")
+            if finished:
+                finished[0] = "".join([*pending, finished[0]])
+                yield from enumerate(finished, number)
+                number, size, pending = number + len(finished), 0, []
+            pending.append(rest)
+            size += len(rest)
+            if size > limits.MAX_LINE:
+                raise InputError(f"the line is longer than the limit of {limits.MAX_LINE}", line=number)
+        if size:
+            yield number, "".join(pending)
+
+
+def save_text(path: StrPath, text: str) -> None:
+    """Write UTF-8, whole or not at all, and gzipped if the name ends in `.gz`."""
+    content = text.encode()
+    with in_file(path):
+        limits.require_size(len(content))
+    if os.fspath(path).lower().endswith(".gz"):
+        content = gzip.compress(content, compresslevel=6, mtime=0)
+    with whole_file(path, binary=True) as stream:
+        stream.write(content)
+
+
+def _chunks(path: StrPath, *, whole: bool) -> Iterator[bytes]:
+    if "\0" in os.fspath(path):
+        raise InputError("cannot read: the name holds a NUL character")
+    with open(path, "rb") as raw:
+        stored, total = os.fstat(raw.fileno()).st_size, 0
+        if whole:
+            limits.require_size(stored)
+        zipped = raw.peek(2).startswith(b"\x1f\x8b")
+        stream = gzip.GzipFile(fileobj=raw) if zipped else raw
+        while chunk := stream.read(_CHUNK):
+            total += len(chunk)
+            if whole:
+                limits.require_size(total)
+            if zipped and stored:  # a pipe has no size
+                limits.require_expansion(total, stored)
+            yield chunk
+
+
+def _decoded(path: StrPath, *, whole: bool) -> Iterator[str]:
+    chunks = _chunks(path, whole=whole)
+    head = next(chunks, b"")
+    encoding = _encoding(head)
+    errors = "surrogateescape" if encoding.startswith("utf-8") else "strict"
+    decoder = io.IncrementalNewlineDecoder(codecs.getincrementaldecoder(encoding)(errors), translate=True)
+    warned = False
+    for chunk in chain([head], chunks, [b""]):
+        try:
+            text = decoder.decode(chunk, final=not chunk)
+        except UnicodeError:
+            raise InputError(f"the {encoding.upper()} text is damaged or cut short") from None
+        if "\0" in text:
+            raise InputError("it holds NUL bytes, so it is not a text file")
+        if not text.isascii() and _ESCAPED_BYTE.search(text):
+            text = text.translate(_WINDOWS_1252)
+            if not warned:
+                warn("the text is not UTF-8, so its accented letters were read as Windows-1252", path)
+            warned = True
+        yield text if chunk[-1:] != b"\x1a" else text.removesuffix("\x1a")  # DOS's end-of-file mark
+
+
+def _encoding(head: bytes) -> str:
+    for magic, kind in _NOT_TEXT.items():
+        if head.startswith(magic):
+            raise InputError(f"it is {kind}; plain or gzipped text is needed")
+    for mark, encoding in _MARKS:
+        if head.startswith(mark):
+            return encoding
+    even, odd = head[0:200:2], head[1:200:2]
+    if 2 * odd.count(0) > len(odd) and 2 * even.count(0) < len(even):
+        return "utf-16-le"
+    if 2 * even.count(0) > len(even) and 2 * odd.count(0) < len(odd):
+        return "utf-16-be"
+    return "utf-8"
