@@ -13,8 +13,8 @@ INFINITE_BOUND = 10**30
 class Unsupported(InputError):
     """The file is well formed, but describes something other than a continuous LP or QP."""
 
-    def __init__(self, feature: str, *, line: int | None = None) -> None:
-        super().__init__(f"{feature} are not supported", line=line)
+    def __init__(self, feature: str) -> None:
+        super().__init__(f"{feature} are not supported")
 
 
 class Draft:

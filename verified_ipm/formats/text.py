@@ -71,8 +71,11 @@ def read_text(path: StrPath) -> str:
         return "".join(_decoded(path, whole=True))
 
 
-def read_lines(path: StrPath) -> Iterator[tuple[int, str]]:
-    """Each line's number, from 1, and its text without the ending. Memory follows the longest line."""
+def read_lines(path: StrPath, *, watch_end: bool = False) -> Iterator[tuple[int, str]]:
+    """Each line's number, from 1, and its text without the ending. Memory follows the longest line.
+
+    `watch_end` is for formats with no end mark: see `warn_if_unended`.
+    """
     with in_file(path):
         number, size = 1, 0
         pending: list[str] = []
@@ -87,7 +90,16 @@ def read_lines(path: StrPath) -> Iterator[tuple[int, str]]:
             if size > limits.MAX_LINE:
                 raise InputError(f"the line is longer than the limit of {limits.MAX_LINE}", line=number)
         if size:
-            yield number, "".join(pending)
+            last = "".join(pending)
+            if watch_end:
+                warn_if_unended(last, path)
+            yield number, last
+
+
+def warn_if_unended(text: str, path: StrPath) -> None:
+    """Where a format has no end mark, the line ending is the only sign that the last number is whole."""
+    if text[-1:].isdigit() or text.endswith((".", ",", ";")):
+        warn("the last line has no line ending; check that the file is not cut short", path)
 
 
 def save_text(path: StrPath, text: str) -> None:

@@ -120,6 +120,8 @@ class Converter:
         if len(declared) == 2:
             require_shape(name, declared, dense=True)
             _require_fit(name, declared, shape)
+            if _is_numpy(values, "ndarray") and values.dtype.kind in "iuf":
+                return self._from_numpy(_array(values, name), name)
         rows = [as_list(row, f"{name}[{i}]") for i, row in enumerate(as_list(values, name))]
         width = len(rows[0]) if rows else declared[1] if len(declared) == 2 else shape[1] or 0
         for i, row in enumerate(rows):
@@ -133,6 +135,15 @@ class Converter:
         )
         nonzeros = tuple(tuple((j, value) for j, value in enumerate(row) if value) for row in exact)
         return Matrix((len(rows), width), nonzeros)
+
+    def _from_numpy(self, array: Any, name: str) -> Matrix:
+        if array.dtype.kind == "f" and array.size:
+            self.floats_read = self.floats
+        rows = (
+            ((j, self.number(row[j], name, i, j)) for j in row.nonzero()[0].tolist())
+            for i, row in enumerate(array)
+        )
+        return Matrix(array.shape, tuple(map(tuple, rows)))
 
     def _from_scipy(self, values: Any, name: str, shape: tuple[int | None, int | None]) -> Matrix:
         if len(values.shape) != 2:

@@ -1,0 +1,86 @@
+"""The words of a CPLEX LP file."""
+
+import re
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from ..errors import InputError
+from ..rationals import quoted
+
+# `2d+3` is 2·d + 3, so Fortran's D counts as an exponent only in its full form, 1.0D+02.
+_DECIMAL = r"(?:[0-9]*\.[0-9]+[dD][+-][0-9]{2,}|(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][+-]?[0-9]+)?)"
+_LETTER = r"[^\s+\-*^<>=:\[\]≤≥]"
+_TOKEN = re.compile(
+    rf"(?P<number>{_DECIMAL}(?:/{_DECIMAL})?)"
+    r"|(?P<relation>[<>]=?|=[<>=]?|[≤≥])"
+    rf"|(?P<name>(?![./,;]){_LETTER}+(?:\[[^\s\[\]*^]*\]{_LETTER}*)*)"
+    r"|(?P<mark>->|::|\S)"
+)
+_SECTIONS = {
+    "constraints": ("subject to", "such that", "st", "s.t.", "st.", "s.t"),
+    "bounds": ("bounds", "bound"),
+    "integers": ("general", "generals", "gen", "integer", "integers", "int"),
+    "binaries": ("binary", "binaries", "bin"),
+    "semi-continuous variables": ("semi - continuous", "semis", "semi"),
+    "SOS sets": ("sos",),
+    "lazy constraints": ("lazy constraints",),
+    "user cuts": ("user cuts",),
+    "general constraints": ("general constraints",),
+    "end": ("end",),
+}
+_KEYWORDS = {tuple(words.split()): section for section, spellings in _SECTIONS.items() for words in spellings}
+
+
+class Token(NamedTuple):
+    kind: str  # "number", "name", "relation", "section", "eof", or the mark itself
+    text: str
+    line: int
+
+
+class Tokens:
+    """`next` is the token to come, and `after` the one behind it."""
+
+    def __init__(self, text: str) -> None:
+        self._rest = _scan(text)
+        self.line = 1
+        self.next = self._pull()
+        self.after = self._pull()
+
+    def _pull(self) -> Token:
+        return next(self._rest, Token("eof", "", 0))
+
+    def take(self, kind: str | None = None, wanted: str = "") -> Token:
+        token = self.next
+        self.line = token.line
+        if token.kind == "eof":
+            raise InputError("there is no End, so the file may be cut short")
+        if kind is not None and token.kind != kind:
+            raise InputError(f"{wanted or repr(kind)} is expected, not {quoted(token.text)}")
+        self.next, self.after = self.after, self._pull()
+        return token
+
+    def skip(self, kind: str) -> bool:
+        return self.next.kind == kind and bool(self.take())
+
+
+def _scan(text: str) -> Iterator[Token]:
+    for number, line in enumerate(text.replace("\N{MINUS SIGN}", "-").split("\n"), 1):
+        tokens = [
+            Token(match[0] if match.lastgroup == "mark" else str(match.lastgroup), match[0], number)
+            for match in _TOKEN.finditer(line.partition("\\")[0])
+        ]
+        words = tuple(token.text.lower() for token in tokens[:3])
+        for length in range(len(words), 0, -1):
+            section = _KEYWORDS.get(words[:length])
+            if section and length > 1 and [token.kind for token in tokens[length:]] == [":"]:
+                tokens.pop()
+            if section and not _is_used_as_name(section, tokens[length : length + 1]):
+                tokens[:length] = [Token("section", section, number)]
+                break
+        yield from tokens
+
+
+def _is_used_as_name(section: str, following: list[Token]) -> bool:
+    """A row or a variable may be called `end` or `bin`; what follows it on the line tells."""
+    marks = (":", "relation", "*", "^", "]") + (() if section in ("constraints", "bounds") else ("+", "-"))
+    return any(token.kind in marks or token.text.lower() == "free" for token in following)
