@@ -1,0 +1,71 @@
+"""Proofs that a symmetric matrix is semidefinite which avoid the long fractions of elimination."""
+
+from collections.abc import Callable
+from fractions import Fraction
+from math import floor, isqrt
+from operator import mul
+
+from ..problems import Matrix
+from ..rationals import log2_size
+
+Poll = Callable[[], None]
+
+
+def is_dominant(symmetric: Matrix) -> bool:
+    """Gershgorin: such a matrix is positive semidefinite."""
+    return all(sum(a if j == i else -abs(a) for j, a in row) >= 0 for i, row in enumerate(symmetric.rows))
+
+
+def envelope(symmetric: Matrix) -> list[dict[int, Fraction]]:
+    """The lower triangle of the nonzero rows, in an order that keeps entries near the diagonal."""
+    rows = symmetric.rows
+    natural = [i for i, row in enumerate(rows) if row]
+    by_levels: list[int] = []
+    seen: set[int] = set()
+    for root in sorted(natural, key=lambda i: len(rows[i])):
+        queue = [] if root in seen else [root]
+        seen.add(root)
+        for i in queue:
+            fresh = [j for j, _ in rows[i] if j not in seen]
+            seen.update(fresh)
+            queue.extend(fresh)
+        by_levels += queue
+
+    def triangle(order: list[int]) -> list[dict[int, Fraction]]:
+        place = {i: k for k, i in enumerate(order)}
+        return [{place[j]: a for j, a in rows[i] if place[j] <= k} for k, i in enumerate(order)]
+
+    return min(triangle(natural), triangle(by_levels[::-1]), key=elimination_work)
+
+
+def elimination_work(lower: list[dict[int, Fraction]]) -> int:
+    return sum((i - min(row, default=i)) ** 2 for i, row in enumerate(lower)) // 2
+
+
+def has_cholesky_factor(lower: list[dict[int, Fraction]], bits: int, poll: Poll) -> bool:
+    """True proves the matrix positive definite. False proves nothing.
+
+    Scale it to S, with a diagonal near 4^bits, and factor ⌊S⌋ − shift·I in integers. Off the diagonal,
+    an entry of S − LLᵀ is a division's remainder plus less than 1, so it is below `largest`. On the
+    diagonal it is at least the shift. S is thus LLᵀ plus a strictly dominant matrix.
+    """
+    if any(row.get(i, 0) <= 0 for i, row in enumerate(lower)):
+        return False
+    scales = [Fraction(2) ** (bits - log2_size(row[i]) // 2) for i, row in enumerate(lower)]
+    largest = max((isqrt(floor(row[i] * scales[i] ** 2)) + 1 for i, row in enumerate(lower)), default=0)
+    shift = len(lower) * largest
+    factor: list[tuple[int, list[int], int]] = []  # a row's first column, its entries, its diagonal
+    for i, row in enumerate(lower):
+        poll()
+        scaled = {j: floor(a * scales[i] * scales[j]) for j, a in row.items()}
+        first, entries = min(row), list[int]()
+        for j in range(first, i):
+            other_first, other, diagonal = factor[j]
+            start = max(first, other_first)
+            known = sum(map(mul, entries[start - first :], other[start - other_first :]))
+            entries.append((scaled.get(j, 0) - known) // diagonal)
+        square = scaled[i] - shift - sum(map(mul, entries, entries))
+        if square <= 0:
+            return False
+        factor.append((first, entries, isqrt(square)))
+    return True

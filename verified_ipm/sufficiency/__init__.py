@@ -1,0 +1,40 @@
+"""Sufficient matrices and their handicap."""
+
+import os
+from collections.abc import Mapping
+from typing import Any
+
+from ..checker.handicap import kappa_of
+from ..deadline import Deadline
+from ..errors import InputError
+from ..inputs import exact_matrix, load
+from ..problems import LCP, Matrix, Program
+from .upper import upper_bound
+from .verdict import Handicap, analyse, find_defect
+
+__all__ = ["Handicap", "find_defect", "handicap", "kappa_of", "matrix_of", "upper_bound"]
+
+
+def handicap(problem_or_matrix: Any, *, time_limit: float | None = None, floats: str = "decimal") -> Handicap:
+    """The class of a square matrix, or of an LCP's matrix, and certified bounds on its handicap.
+
+    Takes what `load` takes, or a matrix as rows, a NumPy array or a SciPy sparse array. At the time
+    limit, what has been established so far is returned.
+    """
+    deadline = Deadline(time_limit)
+    return analyse(matrix_of(problem_or_matrix, floats=floats), deadline)
+
+
+def matrix_of(source: Any, *, floats: str = "decimal") -> Matrix:
+    is_mapped_problem = isinstance(source, Mapping) and "entries" not in source
+    if is_mapped_problem or isinstance(source, str | os.PathLike | LCP | Program):
+        problem = load(source, floats=floats)
+        if not isinstance(problem, LCP):
+            raise InputError(
+                f"the handicap belongs to an LCP's matrix, and this problem is of type {problem.kind!r}"
+            )
+        return problem.M
+    M = source if isinstance(source, Matrix) else exact_matrix(source, name="M", floats=floats)
+    if M.shape[0] != M.shape[1] or not M.shape[0]:
+        raise InputError(f"M must be square and not empty, but it is {M.shape[0]}×{M.shape[1]}")
+    return M

@@ -1,0 +1,68 @@
+"""A matrix's pattern, its parts, and its image in floats."""
+
+from collections.abc import Sequence
+from fractions import Fraction
+from math import log
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy.sparse import csr_array
+from scipy.sparse.csgraph import connected_components
+
+from ..problems import Matrix
+from ..rationals import log2_size
+
+Floats = NDArray[np.float64]
+
+
+def blocks(M: Matrix, connection: str) -> list[list[int]]:
+    """The indices of the diagonal blocks of M's block-triangular form ("strong") or of its
+    block-diagonal form ("weak")."""
+    starts = np.cumsum([0, *map(len, M.rows)])
+    columns = np.array([j for row in M.rows for j, _ in row], dtype=int)
+    pattern = csr_array((np.ones(len(columns)), columns, starts), shape=M.shape)
+    count, labels = connected_components(pattern, connection=connection)
+    groups: list[list[int]] = [[] for _ in range(count)]
+    for index, label in enumerate(labels):
+        groups[label].append(index)
+    return groups
+
+
+def triangular_order(M: Matrix) -> list[int] | None:
+    """An order of rows and columns alike in which M is lower triangular."""
+    waiting = [sum(j != i for j, _ in row) for i, row in enumerate(M.rows)]
+    order = [i for i, count in enumerate(waiting) if not count]
+    for j in order:
+        for i, _ in M.transposed.rows[j]:
+            waiting[i] -= 1
+            if not waiting[i]:
+                order.append(i)
+    return order if len(order) == len(waiting) else None
+
+
+def principal(M: Matrix, indices: Sequence[int]) -> Matrix:
+    place = {i: k for k, i in enumerate(indices)}
+    rows = (sorted((place[j], value) for j, value in M.rows[i] if j in place) for i in indices)
+    return Matrix((len(place), len(place)), tuple(map(tuple, rows)))
+
+
+def diagonal(M: Matrix) -> list[Fraction]:
+    return [next((value for j, value in row if j == i), Fraction(0)) for i, row in enumerate(M.rows)]
+
+
+def log_size(value: Fraction) -> float:
+    return log(abs(value.numerator)) - log(value.denominator)
+
+
+def unit_diagonal(M: Matrix) -> tuple[csr_array, list[Fraction]]:
+    """EME in floats, and the diagonal of E. It has M's handicap, and a diagonal near 1 or 0."""
+    shifts = [-(log2_size(value) // 2) if value else 0 for value in diagonal(M)]
+    rows, columns, values = [], [], []
+    for i, j, value in M.entries():
+        size = log2_size(value)
+        mantissa = (value.numerator << max(-size, 0)) / (value.denominator << max(size, 0))
+        rows.append(i)
+        columns.append(j)
+        values.append(mantissa * 2.0 ** max(-400, min(400, size + shifts[i] + shifts[j])))
+    image = csr_array((values, (rows, columns)), shape=M.shape, dtype=float)
+    return image, [Fraction(2) ** shift for shift in shifts]
