@@ -4,10 +4,12 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from decimal import ROUND_CEILING, ROUND_FLOOR
 from fractions import Fraction
+from functools import cached_property
 from typing import Any
 
 from .checker import check
-from .problems import Certificate, Problem
+from .checker.programs import strict_partition
+from .problems import LCP, Certificate, Problem
 from .rationals import brief_text, decimal_text, exact_text, log2_size
 
 
@@ -60,6 +62,24 @@ class Answer:
             return {}
         return {name: self.certificate.y.get(name, Fraction(0)) for name in self.problem.row_names}
 
+    @cached_property
+    def partition(self) -> dict[str, list[str]] | None:
+        """Index sets by name, worked out exactly from the certificate. None unless it establishes them.
+
+        For an LP it takes a strictly complementary solution: those `at_lower` or `at_upper` are there in
+        every optimum, and those `between` are off their bounds in some. Fixed variables and equalities are
+        left out. For an LCP the three sets describe this solution.
+        """
+        if self.status not in ("optimal", "solved") or self.problem.kind == "qp":
+            return None
+        x = tuple(self.x.values())
+        if not isinstance(self.problem, LCP):
+            return strict_partition(self.problem, x, tuple(self.y.values()))
+        sets: dict[str, list[str]] = {"x_positive": [], "s_positive": [], "both_zero": []}
+        for name, value, slack in zip(self.problem.column_names, x, self.problem.slack(x), strict=True):
+            sets["x_positive" if value else "s_positive" if slack else "both_zero"].append(name)
+        return sets
+
     def to_json(self) -> dict[str, Any]:
         data: dict[str, Any] = {
             "status": self.status,
@@ -73,6 +93,8 @@ class Answer:
         }
         if self.objective_bounds is not None:
             data["objective_bounds"] = list(outward_decimals(*self.objective_bounds))
+        if self.partition is not None:
+            data["partition"] = self.partition
         if self.witness is not None:
             data["witness"] = {name: exact_text(value) for name, value in self.witness.items()}
         return data

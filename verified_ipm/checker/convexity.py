@@ -1,15 +1,19 @@
 """Decide exactly whether a symmetric matrix is positive semidefinite."""
 
+from collections.abc import Callable
 from fractions import Fraction
 
 from ..problems import Matrix, Vector
 
 
-def negative_curvature(symmetric: Matrix, sign: int = 1) -> Vector | None:
+def negative_curvature(
+    symmetric: Matrix, sign: int = 1, poll: Callable[[], None] = lambda: None
+) -> Vector | None:
     """A vector d with sign·dᵀQd < 0, or None if sign·Q is positive semidefinite."""
     rest = {i: {j: sign * value for j, value in row} for i, row in enumerate(symmetric.rows) if row}
     eliminated: list[tuple[int, dict[int, Fraction]]] = []
     while rest:
+        poll()
         k = min(rest, key=lambda i: len(rest[i]))  # fewest entries first, to limit fill-in
         row = rest.pop(k)
         pivot = row.pop(k, Fraction(0))

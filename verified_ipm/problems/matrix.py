@@ -4,11 +4,12 @@ from collections.abc import Iterable, Iterator, Sequence
 from fractions import Fraction
 from functools import cached_property
 from itertools import accumulate
-from math import lcm
+from math import gcd, lcm
 
 Vector = tuple[Fraction, ...]
 Row = tuple[tuple[int, Fraction], ...]
 Rational = Fraction | int
+Ratio = tuple[int, int]  # a numerator and a positive denominator, not in lowest terms: a long gcd is slow
 
 
 def common_denominator(values: Sequence[Rational]) -> tuple[list[int], int]:
@@ -20,8 +21,37 @@ def common_denominator(values: Sequence[Rational]) -> tuple[list[int], int]:
 
 
 def dot(left: Sequence[Rational], right: Sequence[Rational]) -> Fraction:
-    (a, a_scale), (b, b_scale) = common_denominator(left), common_denominator(right)
-    return Fraction(sum(p * q for p, q in zip(a, b, strict=True)), a_scale * b_scale)
+    pairs = zip(left, right, strict=True)
+    return Fraction(*total((p.numerator * q.numerator, p.denominator * q.denominator) for p, q in pairs))
+
+
+def total(terms: Iterable[Ratio]) -> Ratio:
+    """The sum, taken in pairs so that the denominators grow as late as possible."""
+    level = [term for term in terms if term[0]] or [(0, 1)]
+    while len(level) > 1:
+        odd = level[-1:] if len(level) % 2 else []
+        level = [*map(_add, level[::2], level[1::2]), *odd]
+    return level[0]
+
+
+def _add(left: Ratio, right: Ratio) -> Ratio:
+    (p, q), (r, s) = left, right
+    if q == s:
+        return p + r, q
+    shared = gcd(q, s)
+    return p * (s // shared) + r * (q // shared), q // shared * s
+
+
+def _share_a_denominator(values: Sequence[Rational]) -> bool:
+    """Whether the common denominator is not much longer than the longest one."""
+    denominators = {value.denominator for value in values}
+    common = max(denominators, default=1)
+    most_bits = 2 * common.bit_length() + 2000
+    for denominator in denominators:
+        common *= denominator // gcd(common, denominator)
+        if common.bit_length() > most_bits:
+            return False
+    return True
 
 
 class Matrix:
@@ -73,13 +103,25 @@ class Matrix:
         return Matrix((self.shape[1], self.shape[0]), tuple(map(tuple, columns)))
 
     def dot(self, vector: Sequence[Rational]) -> Vector:
+        return tuple(Fraction(*ratio) for ratio in self.products(vector))
+
+    def products(self, vector: Sequence[Rational]) -> list[Ratio]:
+        """The same as `dot`, without the cost of lowest terms."""
+        if not _share_a_denominator(vector):
+            ratios = [value.as_integer_ratio() for value in vector]
+            return [
+                total((a.numerator * ratios[j][0], a.denominator * ratios[j][1]) for j, a in row)
+                for row in self.rows
+            ]
         numerators, scale = common_denominator(vector)
         products = []
         for row in self.rows:
-            row_scale = lcm(*(value.denominator for _, value in row))
-            total = sum(a.numerator * (row_scale // a.denominator) * numerators[j] for j, a in row)
-            products.append(Fraction(total, row_scale * scale))
-        return tuple(products)
+            terms = [(a.as_integer_ratio(), numerators[j]) for j, a in row if numerators[j]]
+            row_scale = lcm(*[q for (_, q), _ in terms])
+            products.append(
+                (sum([p * (row_scale // q) * value for (p, q), value in terms]), row_scale * scale)
+            )
+        return products
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Matrix) and self.shape == other.shape and self.rows == other.rows

@@ -1,0 +1,28 @@
+"""From a near-optimal point to an exact, certified one. The numerical libraries load on first use."""
+
+from collections.abc import Sequence
+from fractions import Fraction
+
+from ..answer import Answer
+from ..deadline import Deadline
+from ..problems import Program
+
+__all__ = ["round_program"]
+
+
+def round_program(
+    problem: Program, x: Sequence[Fraction], y: Sequence[Fraction], deadline: Deadline
+) -> Answer | None:
+    """The exact optimum of an LP or convex QP near an interior-point iterate, or None if none is found.
+
+    `x` and `y` follow the problem's own columns and rows, with the signs of `Certificate.y`.
+    """
+    from .faces import faces_near
+    from .model import Model
+    from .optimum import optimum_on
+
+    model = Model(problem)
+    for face in faces_near(model, x, y):
+        if answer := optimum_on(model, face, deadline, repairs=3):
+            return answer
+    return None

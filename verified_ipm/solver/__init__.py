@@ -1,0 +1,62 @@
+"""The fastest route to a certified exact answer. The numerical libraries load on first use."""
+
+from ..answer import Answer
+from ..checker.convexity import negative_curvature
+from ..deadline import Deadline
+from ..errors import InputError, OutOfTime
+from ..inputs import Source, load
+from ..problems import LCP, Problem, Program, dot
+from ..problems.certificate import by_name
+from ..rationals import brief_text, exact_text
+
+__all__ = ["require_convex", "solve"]
+
+
+def solve(problem: Source, *, time_limit: float | None = None) -> Answer:
+    """The certified answer to an LP, a convex program or an LCP.
+
+    `problem` is a problem, a path, `FAMILY:N` or a dict in the JSON layout. After `time_limit` seconds,
+    or on Ctrl-C, the status is "unknown" and `reason` says why.
+    """
+    deadline = Deadline(time_limit)
+    loaded = load(problem)
+    try:
+        return _dispatch(loaded, deadline)
+    except OutOfTime as stop:
+        return Answer(loaded, reason=str(stop))
+    except KeyboardInterrupt:
+        return Answer(loaded, reason="interrupted")
+    except MemoryError:
+        return Answer(loaded, reason="out of memory")
+
+
+def _dispatch(problem: Problem, deadline: Deadline) -> Answer:
+    deadline.check()
+    if isinstance(problem, LCP):
+        from .lcp import solve_lcp
+
+        return solve_lcp(problem, deadline)
+    if problem.kind == "convex":
+        from .convex import solve_convex
+
+        return solve_convex(problem, deadline)
+    from .programs import solve_program
+
+    require_convex(problem, deadline)
+    return solve_program(problem, deadline)
+
+
+def require_convex(problem: Program, deadline: Deadline | None = None) -> None:
+    """Refuse a QP that is not convex once its sense is applied, naming an exact direction that shows it."""
+    if problem.Q is None:
+        return
+    direction = negative_curvature(problem.Q, -1 if problem.maximise else 1, (deadline or Deadline()).check)
+    if direction is None:
+        return
+    entries = ", ".join(f"{k} = {exact_text(v)}" for k, v in by_name(problem.column_names, direction).items())
+    fault = "maximised but not concave" if problem.maximise else "not convex"
+    raise InputError(
+        f"the objective is {fault}: a direction d of {'positive' if problem.maximise else 'negative'} "
+        f"curvature, with d'Qd = {brief_text(dot(direction, problem.Q.dot(direction)))}, "
+        f"is {entries} (other entries 0)"
+    )
