@@ -11,8 +11,9 @@ from scipy.sparse.linalg import spsolve
 from ..deadline import Deadline
 from ..problems import Matrix, RunningSumMatrix, Vector
 from ..rationals import log2_size, round_down
+from ..rounding.lcp_triangular import triangular_order
 from .barrier import feasible_weights, narrowest_weights
-from .structure import diagonal, log_size, triangular_order, unit_diagonal
+from .structure import diagonal, log_size, unit_diagonal
 
 Tie = tuple[int, int, Fraction]  # dⱼ = ratio·dᵢ
 _LONG_BITS = 4000
@@ -106,7 +107,7 @@ def _ties(M: Matrix) -> list[Tie]:
 
 
 def _propagate(n: int, ties: Sequence[Tie]) -> tuple[Vector, list[int]]:
-    """Weights that keep a spanning forest of the ties, the least in each tree being 1, and each one's tree."""
+    """Weights that keep a spanning forest of the ties, with 1 the least in a tree, and each one's tree."""
     neighbours: list[list[tuple[int, Fraction]]] = [[] for _ in range(n)]
     for i, j, ratio in ties:
         neighbours[i].append((j, ratio))

@@ -28,18 +28,6 @@ def blocks(M: Matrix, connection: str) -> list[list[int]]:
     return groups
 
 
-def triangular_order(M: Matrix) -> list[int] | None:
-    """An order of rows and columns alike in which M is lower triangular."""
-    waiting = [sum(j != i for j, _ in row) for i, row in enumerate(M.rows)]
-    order = [i for i, count in enumerate(waiting) if not count]
-    for j in order:
-        for i, _ in M.transposed.rows[j]:
-            waiting[i] -= 1
-            if not waiting[i]:
-                order.append(i)
-    return order if len(order) == len(waiting) else None
-
-
 def principal(M: Matrix, indices: Sequence[int]) -> Matrix:
     place = {i: k for k, i in enumerate(indices)}
     rows = (sorted((place[j], value) for j, value in M.rows[i] if j in place) for i in indices)
