@@ -1,0 +1,16 @@
+"""The modulus method: x ← (I + M)⁻¹((I − M)|x| − q), which is x − (I + M)⁻¹F(x)."""
+
+from collections.abc import Iterator
+
+from ..arithmetic import Vec
+from .modulus import Breakdown, ModulusEquation
+
+
+def fixed_point(equation: ModulusEquation, x: Vec) -> Iterator[Vec]:
+    try:
+        solve = equation.M.shifted_solver(equation.arithmetic.vector([1] * len(x)), equation.deadline)
+    except ZeroDivisionError:
+        raise Breakdown(f"I + M is singular in {equation.arithmetic.name}") from None
+    while True:
+        x = x - solve(equation.residual(x))
+        yield x
