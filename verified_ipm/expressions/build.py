@@ -33,6 +33,9 @@ def symbol(name: str) -> Expression:
     return Expression("symbol", value=name)
 
 
+ZERO, ONE = number(0), number(1)
+
+
 def _flat(op: str, parts: Iterable[Expression]) -> list[Expression]:
     return [arg for part in parts for arg in (part.args if part.op == op else (part,))]
 
@@ -63,6 +66,14 @@ def multiply(*factors: Expression) -> Expression:
 
 def negate(term: Expression) -> Expression:
     return multiply(number(-1), term)
+
+
+def subtract(left: Expression, right: Expression) -> Expression:
+    return add(left, negate(right))
+
+
+def divide(top: Expression, bottom: Expression) -> Expression:
+    return multiply(top, power(bottom, -1))
 
 
 def power(base: Expression, exponent: Expression | Fraction | int) -> Expression:
@@ -108,10 +119,8 @@ def apply(op: str, args: Iterable[Expression]) -> Expression:
 
 
 def substitute(expression: Expression, replacements: Mapping[Expression, Expression]) -> Expression:
-    done: dict[Expression, Expression] = {}
-    for part in expression.parts():
-        if part in replacements or not part.args:
-            done[part] = replacements.get(part, part)
-        else:
-            done[part] = apply(part.op, [done[arg] for arg in part.args])
+    """Where one replaced part holds another, the outer one counts."""
+    done = dict(replacements)
+    for part in expression.parts(skip=replacements):
+        done[part] = apply(part.op, [done[arg] for arg in part.args]) if part.args else part
     return done[expression]

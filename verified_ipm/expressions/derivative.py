@@ -1,38 +1,44 @@
-"""Symbolic derivatives."""
+"""Symbolic derivatives. They hold wherever the expression is smooth, and can be defined beyond that."""
 
 from ..problems.expression import Expression
-from .build import add, log, multiply, number, power
+from .build import ONE, ZERO, add, log, multiply, number, power
 
-_ZERO, _ONE = number(0), number(1)
+Slopes = dict[str, Expression]
 
 
 def differentiate(expression: Expression, name: str) -> Expression:
-    """The derivative wherever `expression` is smooth. Its own domain can be wider, as that of 1/x is."""
-    slopes: dict[Expression, Expression] = {}
-    for part in expression.parts():
-        if part.args:
-            moving = [(k, slopes[arg]) for k, arg in enumerate(part.args) if slopes[arg] != _ZERO]
-            slopes[part] = add(*(_chain(part, k, slope) for k, slope in moving))
-        else:
-            slopes[part] = _ONE if part.value == name else _ZERO
-    return slopes[expression]
+    return slopes(expression, {}).get(name, ZERO)
 
 
-def _chain(part: Expression, k: int, slope: Expression) -> Expression:
-    """What argument k contributes to the derivative of `part`."""
+def slopes(expression: Expression, known: dict[Expression, Slopes]) -> Slopes:
+    """The partial derivatives that are not plainly 0. Calls that share `known` share their work."""
+    for part in expression.parts(skip=known):
+        terms: dict[str, list[Expression]] = {part.value: [ONE]} if isinstance(part.value, str) else {}
+        for k, arg in enumerate(part.args):
+            if known[arg] and (outer := _partial(part, k)) != ZERO:
+                for name, inner in known[arg].items():
+                    terms.setdefault(name, []).append(inner if outer is ONE else multiply(outer, inner))
+        known[part] = {name: total for name, found in terms.items() if (total := add(*found)) != ZERO}
+    return known[expression]
+
+
+def _partial(part: Expression, k: int) -> Expression:
+    """The derivative of `part` by its argument k."""
     if part.op == "add":
-        return slope
+        return ONE
     if part.op == "mul":
-        return multiply(*part.args[:k], slope, *part.args[k + 1 :])
+        return multiply(*part.args[:k], *part.args[k + 1 :])
     if part.op == "log":
-        return multiply(slope, power(part.args[0], -1))
+        return power(part.args[0], -1)
     if part.op == "exp":
-        return multiply(slope, part)
+        return part
     base, exponent = part.args
     if k == 1:
-        return multiply(slope, part, log(base))
-    if exponent == _ZERO:
-        return _ZERO
+        return multiply(part, log(base))
+    if exponent == ZERO:
+        return ZERO
+    if exponent.number is None:
+        return multiply(exponent, part, power(base, -1))
     lowered = add(exponent, number(-1))
     # Built directly, since lowering a negative exponent may pass the limit set on input.
-    return multiply(exponent, slope, base if lowered == _ONE else Expression("pow", (base, lowered)))
+    return multiply(exponent, base if lowered == ONE else Expression("pow", (base, lowered)))

@@ -21,34 +21,9 @@ def evaluate(expression: Expression, values: Mapping[str, Scalar | Vec], arithme
 
     A finite ball proves that the expression is defined on all of the given balls, and contains its values.
     """
-    import numpy as np
+    from .tape import Tape  # loads NumPy and FLINT
 
-    from .operations import operations
-
-    log, exp, power = operations(arithmetic)
-    dtype = np.float64 if arithmetic.name == "float64" else object
-    if dtype is object:
-        log, exp, power = np.frompyfunc(log, 1, 1), np.frompyfunc(exp, 1, 1), np.frompyfunc(power, 2, 1)
-    done: dict[Expression, Scalar] = {}
-    with arithmetic.active(), np.errstate(all="ignore"):
-        for part in expression.parts():
-            args = [done[arg] for arg in part.args]
-            if not args:
-                given = values[part.value] if isinstance(part.value, str) else part.value
-                value = arithmetic.scalar(given) if isinstance(given, Fraction | int | float) else given
-            elif part.op in ("add", "mul"):
-                value = reduce(np.add if part.op == "add" else np.multiply, args)
-            elif part.op != "pow":
-                value = (log if part.op == "log" else exp)(args[0])
-            elif (exponent := part.args[1].number) is not None:
-                value = power(args[0], exponent)
-            else:
-                value = exp(np.multiply(args[1], log(args[0])))
-            done[part] = value
-    vector = next((given for given in values.values() if isinstance(given, np.ndarray)), None)
-    if vector is None or isinstance(value, np.ndarray):
-        return value
-    return np.full(vector.shape, value, dtype=dtype)
+    return Tape([expression], list(values)).broadcast(list(values.values()), arithmetic)
 
 
 def exact_value(expression: Expression, values: Mapping[str, Fraction]) -> Fraction | None:

@@ -16,7 +16,7 @@ _MAX_EXP_ARGUMENT = 1 << 64  # mpmath would try to write out the exponent of any
 class Operations(NamedTuple):
     log: Callable[[Scalar], Scalar]
     exp: Callable[[Scalar], Scalar]
-    power: Callable[[Scalar, Fraction], Scalar]
+    power: Callable[..., Scalar]  # of a base and a rational `exponent`
 
 
 def operations(arithmetic: Arithmetic) -> Operations:

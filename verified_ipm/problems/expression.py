@@ -1,6 +1,6 @@
 """A formula as a tree of exact numbers, symbols and whitelisted operations."""
 
-from collections.abc import Iterator
+from collections.abc import Container, Iterator
 from dataclasses import dataclass, field
 from fractions import Fraction
 
@@ -33,13 +33,13 @@ class Expression:
     def names(self) -> frozenset[str]:
         return frozenset(part.value for part in self.parts() if isinstance(part.value, str))
 
-    def parts(self) -> Iterator["Expression"]:
-        """Each distinct subexpression once, after its own arguments."""
+    def parts(self, *, skip: Container["Expression"] = ()) -> Iterator["Expression"]:
+        """Each distinct subexpression once, after its own arguments. Those in `skip` are not entered."""
         seen: set[Expression] = set()
-        stack = [(self, iter(self.args))]
+        stack = [] if self in skip else [(self, iter(self.args))]
         while stack:
             part, rest = stack[-1]
-            arg = next((arg for arg in rest if arg not in seen), None)
+            arg = next((arg for arg in rest if arg not in seen and arg not in skip), None)
             if arg is None:
                 stack.pop()
                 seen.add(part)
