@@ -38,7 +38,8 @@ def certificate_from_mapping(data: Any) -> Certificate:
     if bounds is not None:
         if len(as_list(bounds, "objective_bounds")) != 2:
             raise InputError('"objective_bounds" must be [lower, upper]')
-        bounds = convert.vector(bounds, "objective_bounds")
+        lower, upper = convert.vector(bounds, "objective_bounds")
+        bounds = lower, upper
     x, y, ray = (_vector(data.get(key), key, convert) for key in _VECTORS)
     objective = None if objective is None else convert.number(objective, "objective")
     return Certificate(status=status, objective=objective, x=x, y=y, ray=ray, objective_bounds=bounds)

@@ -17,13 +17,17 @@ _DELIMITERS = (",", ";", "\t", "|", " ")
 _SAMPLE_LINES, _SAMPLE_WIDTH = 40, 4000
 _DECIMAL = r"(?:[0-9]+(?:\.[0-9]*|,[0-9]+)?|[.,][0-9]+)(?:[ed][+-]?[0-9]+)?"
 _NUMBER = re.compile(rf"[+\-−]?(?:{_DECIMAL}(?: ?/ ?{_DECIMAL})?|nan|inf|infinity)", re.IGNORECASE)
-_THOUSANDS = re.compile(r"[+\-−]?[1-9][0-9]{0,2},[0-9]{3}")
+_THOUSANDS = re.compile(r"[+\-−]?[1-9][0-9]{0,2}[.,][0-9]{3}")
+_COMMENT = re.compile(
+    r'[\s"]*+(?!#(?:DIV/0!|N/A|NAME\?|NULL!|NUM!|REF!|VALUE!))[#%]+'
+)  # not a failed formula
 _DECLARED = re.compile(r'"?sep=(.)"?\s*', re.IGNORECASE)
 
 
 @dataclass(frozen=True)
 class Table:
     """`header` is the last line above the numbers, which may be only a title, or empty if there is none.
+    A comment above the table serves as a header if it has a cell for each column, as NumPy writes it.
 
     In `rows`, cells are trimmed, decimal commas have become points, and empty rows, comments (`#`, `%`)
     and empty cells at a row's end are gone.
@@ -40,8 +44,17 @@ def looks_numeric(cell: str) -> bool:
 
 def read_table(path: StrPath) -> Table:
     with in_file(path):
-        lines = (pair for pair in read_lines(path, watch_end=True) if _has_content(pair[1]))
-        sample = list(islice(lines, _SAMPLE_LINES))
+        every_line = read_lines(path, watch_end=True)
+        comment: list[tuple[int, str]] = []
+        sample = []
+        for number, line in every_line:
+            if _has_content(line):
+                sample.append((number, line))
+                break
+            if mark := _COMMENT.match(line):
+                comment = [(number, line[mark.end() :].replace('"', ""))]
+        lines = (pair for pair in every_line if _has_content(pair[1]))
+        sample += islice(lines, _SAMPLE_LINES)
         if sample and (declared := _DECLARED.fullmatch(sample[0][1])) and declared[1] in _DELIMITERS:
             delimiter, sample = declared[1], sample[1:]
         else:
@@ -50,18 +63,22 @@ def read_table(path: StrPath) -> Table:
         header: list[str] = []
         for row in rows:
             if _is_data(row[1]):
+                titles = (cells for _, cells in _rows(comment, delimiter) if len(cells) == len(row[1]))
+                header = header or next((cells for cells in titles if not _is_data(cells)), [])
                 return Table(header, _with_points(chain([row], rows), delimiter, path))
             header = row[1]
         raise InputError("it holds no row of numbers")
 
 
 def _has_content(line: str) -> bool:
-    text = line.lstrip().lstrip('"')
-    return bool(text) and not text.startswith(("#", "%"))
+    return bool(line.lstrip().lstrip('"')) and not _COMMENT.match(line)
 
 
 def _is_data(cells: list[str]) -> bool:
-    if cells == ["", *map(str, range(len(cells) - 1))]:  # the header that pandas writes by default
+    # pandas numbers the columns that have no name, and leaves the heading of its index empty.
+    indexed, named = not cells[0], cells[-1].lower() == "q"
+    numbered = cells[indexed : len(cells) - named]
+    if (indexed or named) and numbered == list(map(str, range(len(numbered)))):
         return False
     return 2 * sum(map(looks_numeric, cells)) > sum(map(bool, cells))
 
@@ -93,23 +110,29 @@ def _rows(lines: Iterable[tuple[int, str]], delimiter: str) -> Iterator[Row]:
 
 
 def _with_points(rows: Iterator[Row], delimiter: str, path: StrPath) -> Iterator[Row]:
-    """`1,234` is a decimal only beside semicolons, or in a table where some comma can be nothing else."""
+    """Beside semicolons a point may group thousands, and elsewhere a comma may.
+
+    That mark is taken as a decimal one only if some number near the top can be read in no other way.
+    """
     with in_file(path):
         sample = list(islice(rows, _SAMPLE_LINES))
-        commas = (cell for _, cells in sample for cell in cells if "," in cell and looks_numeric(cell))
-        settled = delimiter == ";" or any(not _THOUSANDS.fullmatch(cell) for cell in commas)
+        doubtful, usual = (".", "comma") if delimiter == ";" else (",", "point")
+        marked = (cell for _, cells in sample for cell in cells if doubtful in cell and looks_numeric(cell))
+        settled = any(not _THOUSANDS.fullmatch(cell) for cell in marked)
         marks: dict[str, str] = {}
         for number, cells in chain(sample, rows):
             for k, cell in enumerate(cells):
-                if "," in cell and looks_numeric(cell):
-                    if not settled and _THOUSANDS.fullmatch(cell):
-                        cause = (
-                            f"the comma in {quoted(cell)} may mark thousands or decimals; use a decimal point"
-                        )
-                        raise InputError(cause, line=number)
-                    marks[","], cells[k] = cell, cell.replace(",", ".")
-                elif "." not in marks and "." in cell and looks_numeric(cell):
-                    marks["."] = cell
+                mark = "," if "," in cell else "." if "." in cell else ""
+                if not mark or (mark == "." and mark in marks) or not looks_numeric(cell):
+                    continue
+                if mark == doubtful and not settled and _THOUSANDS.fullmatch(cell):
+                    raise InputError(
+                        f"the {mark!r} in {quoted(cell)} may mark thousands or decimals; "
+                        f"use a decimal {usual} and no thousands marks",
+                        line=number,
+                    )
+                settled = settled or mark == doubtful
+                marks[mark], cells[k] = cell, cell.replace(",", ".")
             if len(marks) == 2:
                 both = " and ".join(map(quoted, marks.values()))
                 raise InputError(f"decimal commas and points are mixed, as in {both}", line=number)

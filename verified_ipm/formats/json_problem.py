@@ -80,7 +80,7 @@ def _program(data: Mapping[str, Any], convert: Converter) -> Program:
         column_names=names,
         row_names=_names(data, "row_names", "r", m),
         Q=convert.matrix(data["Q"], "Q", (n, n)) if "Q" in data else None,
-        f=_expression(data["f"], names) if "f" in data else None,
+        f=_expression(data["f"], names, convert) if "f" in data else None,
         constant=convert.number(data.get("constant", 0), "constant"),
         maximise=maximise,
         x0=_optional(data, "x0", convert),
@@ -88,14 +88,29 @@ def _program(data: Mapping[str, Any], convert: Converter) -> Program:
     )
 
 
-def _expression(f: Any, names: tuple[str, ...]) -> Any:
+def _expression(f: Any, names: tuple[str, ...], convert: Converter) -> Any:
     from ..expressions import from_sympy, parse_expression
 
     if isinstance(f, str):
         return parse_expression(str(f), names)
     if hasattr(f, "free_symbols"):
-        return from_sympy(f, names)
+        return from_sympy(_without_doubles(f, convert), names)
     raise InputError(f"f must be a formula, as text or from SymPy, not {describe(f)}")
+
+
+def _without_doubles(f: Any, convert: Converter) -> Any:
+    """A Python float inside a SymPy expression is read like any other."""
+    import sympy
+
+    if not isinstance(f, sympy.Basic):
+        return f
+    exact = {
+        number: sympy.Rational(*convert.number(float(number), "f").as_integer_ratio())
+        for number in f.atoms(sympy.Float)
+        if sympy.Float(float(number)) == number
+    }
+    with sympy.evaluate(False):
+        return f.xreplace(exact)
 
 
 def _optional(data: Mapping[str, Any], key: str, convert: Converter) -> Vector | None:

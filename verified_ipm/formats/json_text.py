@@ -11,11 +11,13 @@ from .limits import MAX_NESTING
 from .values import Numeral
 
 _BRACKETS = re.compile(r'"(?:[^"\\]++|\\.?)*+"?|[][{}]', re.DOTALL)
-_REMARK_KEYS = ("comment", "description", "note", "notes", "source")
+_REMARK_KEYS = ("comment", "description", "note", "notes", "remarks", "source")
 
 
 def parse_json(text: str) -> Any:
     """Every number comes back as a `Numeral`, so that its reader can refuse it by its position."""
+    if not text or text.isspace():
+        raise InputError("it is empty")
     depth = 0
     for match in _BRACKETS.finditer(text):
         first = text[match.start()]

@@ -46,7 +46,13 @@ class _Reader(Draft):
             "integers": self._integer,
             "binaries": lambda: self.binaries.append(self._integer()),
         }
-        while (section := tokens.take("section", "+, - or a section on a new line").text) != "end":
+        section = ""
+        while True:
+            previous, section = section, tokens.take("section", "+, - or a section on a new line").text
+            if section == "end":
+                break
+            if section == "constraints" and previous in ("integers", "binaries"):
+                raise InputError(f"the rows come after a list of {previous}; is a variable named like one?")
             while tokens.next.kind != "section":
                 self.line = tokens.next.line
                 if section not in statements:
@@ -105,7 +111,8 @@ class _Reader(Draft):
                 return terms, constant
 
     def _quadratic(self, outer_sign: int) -> None:
-        tokens, products = self.tokens, []
+        tokens = self.tokens
+        products: list[tuple[int, int, Fraction]] = []
         while not tokens.skip("]"):
             sign = self._signs()
             if products and not sign:
@@ -133,8 +140,10 @@ class _Reader(Draft):
         if name not in self.columns:
             if infinite_sign(name) or name.lower() == "nan":
                 self.numbers[name]  # refuses it by name
+            if name.count("(") != name.count(")"):
+                raise InputError(f"{quoted(name)}: parentheses cannot group terms in an LP file")
             if _LOOKS_DIVIDED.search(name):
-                self.remark("slash", f"{quoted(name)} is taken as a variable's name, not as a division")
+                raise InputError(f"{quoted(name)} may be a name or a division; write x/2 as 1/2 x")
             self.columns[name] = len(self.columns)
         return self.columns[name]
 

@@ -7,11 +7,14 @@ from typing import NamedTuple
 from ..errors import InputError
 from ..rationals import quoted
 
-# `2d+3` is 2·d + 3, so Fortran's D counts as an exponent only in its full form, 1.0D+02.
-_DECIMAL = r"(?:[0-9]*\.[0-9]+[dD][+-][0-9]{2,}|(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][+-]?[0-9]+)?)"
-_LETTER = r"[^\s+\-*^<>=:\[\]≤≥]"
+# `2d+3` could be 2·d + 3, so Fortran's D counts as an exponent only in its full form, 1.0D+02.
+_FORTRAN = r"[0-9]*+\.[0-9]++[dD][+-][0-9]{2,}"
+_MANTISSA = r"(?:[0-9]++\.?[0-9]*+|\.[0-9]++)"
+_DECIMAL = rf"(?:{_FORTRAN}|{_MANTISSA}(?:[eE][+-]?[0-9]+)?)"
+_LETTER = r"[^\s+\-*^<>=:\[\]≤≥–—·×²³]"
 _TOKEN = re.compile(
-    rf"(?P<number>{_DECIMAL}(?:/{_DECIMAL})?)"
+    rf"(?P<ambiguous>(?!{_FORTRAN}){_MANTISSA}[dD][+-][0-9]+)"
+    rf"|(?P<number>{_DECIMAL}(?:/{_DECIMAL})?)"
     r"|(?P<relation>[<>]=?|=[<>=]?|[≤≥])"
     rf"|(?P<name>(?![./,;]){_LETTER}+(?:\[[^\s\[\]*^]*\]{_LETTER}*)*)"
     r"|(?P<mark>->|::|\S)"
@@ -32,7 +35,7 @@ _KEYWORDS = {tuple(words.split()): section for section, spellings in _SECTIONS.i
 
 
 class Token(NamedTuple):
-    kind: str  # "number", "name", "relation", "section", "eof", or the mark itself
+    kind: str  # "number", "name", "relation", "section", "ambiguous", "eof", or the mark itself
     text: str
     line: int
 
@@ -54,6 +57,8 @@ class Tokens:
         self.line = token.line
         if token.kind == "eof":
             raise InputError("there is no End, so the file may be cut short")
+        if token.kind == "ambiguous":
+            raise InputError(f"{quoted(token.text)} may be a number or a sum; write E for D, or add spaces")
         if kind is not None and token.kind != kind:
             raise InputError(f"{wanted or repr(kind)} is expected, not {quoted(token.text)}")
         self.next, self.after = self.after, self._pull()

@@ -53,6 +53,7 @@ class _Reader:
         self.records = Records()
         self.seen: list[str] = []
         self.last_column = ""
+        self.indented = False  # if records are, then # or $ in the first column can only start a comment
 
     def read(self, lines: list[str]) -> None:
         records, fixed = self.records, self.fixed
@@ -68,8 +69,10 @@ class _Reader:
                         return self._end(lines[number:])
                     take = self._open(line, fields)
                     continue
-                if line[0] in "#$" and "ROWS" not in self.seen:
+                if line[0] in "#$" and (self.indented or not records.senses):
                     continue
+                if not records.senses:
+                    self.indented = line[0].isspace()
             if fields[0] != "*":
                 take(self._fixed_fields(line, fields) if fixed and "ROWS" in self.seen else fields)
         records.line = 0
@@ -79,7 +82,8 @@ class _Reader:
         """Free files may indent a header, or start a record in the first column with a name such as RHS."""
         word, indented = fields[0].upper(), line[0].isspace()
         if word not in _SECTIONS:
-            if len(fields) == 1 and not indented and "ROWS" in self.seen and self.seen[-1] != "OBJSENSE":
+            lone = len(fields) == 1 and not indented and line[0] not in "#$"
+            if lone and "ROWS" in self.seen and self.seen[-1] != "OBJSENSE":
                 raise InputError(f"{quoted(fields[0])} is not a section of an MPS file")
             return False
         if self.seen[-1:] == ["OBJNAME"] and self.records.objective_name is None:

@@ -187,8 +187,10 @@ class Records(Draft):
             self.constant = -(self.right_sides.get(self.objective_name) or ZERO)
         self.sides = {name: self._sides(name) for name in self.rows}
         names = list(self.columns)
-        if any(j not in self.upper for j in self.integers):
-            self.remark("integers", "an integer variable with no upper bound has none; some solvers assume 1")
+        for j in self.integers:
+            if j not in self.lower and j not in self.upper:  # as CPLEX, GLPK, HiGHS and QSopt_ex do
+                self.upper[j] = Fraction(1)
+                self.remark("binary", f"{quoted(names[j])} is an integer with no bounds, so it gets 0 and 1")
         for j in self.negative_uppers():
             self.lower[j] = None
             self.remark(

@@ -97,7 +97,7 @@ class Converter:
 
     def vector(self, values: Any, name: str) -> Vector:
         """A single row or column counts as a vector."""
-        shape = getattr(values, "shape", ())
+        shape = _shape(values)
         if len(shape) == 2 and 1 not in shape:
             raise InputError(f"{name} must be a vector, but it is {shape[0]}×{shape[1]}")
         if _is_sparse(values):
@@ -112,11 +112,11 @@ class Converter:
         if isinstance(values, Matrix):
             _require_fit(name, values.shape, shape)
             return values
+        if _is_sparse(values):  # first, since SciPy's DOK format is a dict too
+            return self._from_scipy(values, name, shape)
         if isinstance(values, Mapping):
             return self._from_entries(values, name, shape)
-        if _is_sparse(values):
-            return self._from_scipy(values, name, shape)
-        declared = getattr(values, "shape", ())
+        declared = _shape(values)
         if len(declared) == 2:
             require_shape(name, declared, dense=True)
             _require_fit(name, declared, shape)
@@ -200,7 +200,7 @@ def as_list(values: Any, name: str) -> Sequence[Any]:
     if isinstance(values, Sequence) and not isinstance(values, str | bytes | bytearray):
         require_shape(name, (len(values),))
         return values
-    if hasattr(values, "__array__") and getattr(values, "shape", ()):
+    if hasattr(values, "__array__") and _shape(values):
         require_shape(name, values.shape, dense=True)
         return list(_array(values, name))
     raise InputError(f"{name} must be a list or an array, not {describe(values)}")
@@ -213,6 +213,10 @@ def _require_fit(name: str, shape: tuple[int, int], wanted: tuple[int | None, in
                 f"the shapes do not match: {name} is {shape[0]}×{shape[1]}, "
                 f"but the vectors given with it need {needed} {unit}"
             )
+
+
+def _shape(values: Any) -> Any:
+    return getattr(values, "shape", ())
 
 
 def _array(values: Any, name: str) -> Any:
