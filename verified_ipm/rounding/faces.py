@@ -1,0 +1,57 @@
+"""A guess at the optimal face: which quantities are at a bound, and which multipliers are 0."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from fractions import Fraction
+from typing import Any
+
+from gmpy2 import mpq
+
+from .model import Model, multiply
+
+LOWER, LOOSE, UPPER = -1, 0, 1
+
+
+@dataclass(frozen=True)
+class Face:
+    """`side` and `silent` run over the quantities. One that is at a bound and silent is degenerate.
+
+    `x` and `y` lie near the face, and settle whatever it leaves open. `y` has a minimisation's signs.
+    `bits` is the precision of the elimination, which must be well beyond that of the guess.
+    """
+
+    side: list[int]
+    silent: list[bool]
+    x: Sequence[Any]
+    y: Sequence[Any]
+    bits: int = 256
+
+
+def faces_near(model: Model, x: Sequence[Fraction], y: Sequence[Fraction]) -> Iterator[Face]:
+    """Along the central path, a distance or its multiplier tends to 0, or in a QP both do alike."""
+    point, prices = [mpq(value) for value in x], [model.sign * mpq(value) for value in y]
+    values, multipliers = values_of(model, point), multipliers_of(model, point, prices)
+    previous = None
+    for band in (1,) if model.Q is None else (1000, 1):
+        side, silent = [], []
+        for k, (value, multiplier) in enumerate(zip(values, multipliers, strict=True)):
+            leaning = LOWER if multiplier > 0 or model.fixed[k] else UPPER
+            bound = (model.lower if leaning == LOWER else model.upper)[k]
+            distance = None if bound is None else leaning * (bound - value)
+            held = model.fixed[k] or (distance is not None and distance < abs(multiplier) * band)
+            side.append(leaning if held else LOOSE)
+            silent.append(not held or (not model.fixed[k] and distance * band > abs(multiplier)))
+        if (side, silent) != previous:
+            yield Face(side, silent, point, prices)
+        previous = side, silent
+
+
+def values_of(model: Model, x: list[Any]) -> list[Any]:
+    return x + [multiply(row, x) for row in model.rows]
+
+
+def multipliers_of(model: Model, x: list[Any], y: list[Any]) -> list[Any]:
+    reduced = [cost - multiply(column, y) for cost, column in zip(model.c, model.columns, strict=True)]
+    if model.Q is not None:
+        reduced = [cost + multiply(row, x) for cost, row in zip(reduced, model.Q, strict=True)]
+    return reduced + y

@@ -1,0 +1,166 @@
+"""Exact solutions of sparse rational systems of any shape and rank, by numeric lifting.
+
+One approximate factorisation and exact residuals give as many digits as are wanted (Z. Wan, 2006), and
+continued fractions turn the digits into rationals.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from gmpy2 import invert, lcm, mpfr, mpq, mpz
+
+from .elimination import Pivot, eliminate, substitute, transposed
+from .model import Line, multiply, transpose
+from .reconstruction import Reconstruction
+from .scaling import equilibrate
+
+_PRIME = mpz(2) ** 89 - 1
+
+
+class NoSolution(Exception):
+    """The equations contradict each other, or the precision is too low to solve them."""
+
+
+@dataclass(frozen=True)
+class System:
+    """`rows` is the given matrix times `row_scales` and `column_scales`: integers of about `size` bits."""
+
+    rows: list[Line]
+    row_scales: list[Any]
+    column_scales: list[Any]
+    size: int
+    pivots: list[Pivot]
+    bits: int
+    poll: Callable[[], None]
+
+    @staticmethod
+    def factor(lines: list[Line], width: int, bits: int, poll: Callable[[], None]) -> "System":
+        denominators = [lcm(*[value.denominator for _, value in line]) for line in lines]
+        whole = [
+            [(j, (value * scale).numerator) for j, value in line]
+            for line, scale in zip(lines, denominators, strict=True)
+        ]
+        row_shifts, column_shifts = equilibrate(
+            np.repeat(np.arange(len(whole)), [len(line) for line in whole]),
+            np.array([j for line in whole for j, _ in line], dtype=np.int64),
+            np.array([value.bit_length() for line in whole for _, value in line], dtype=float),
+            (len(whole), width),
+        )
+        least_row, least_column = int(row_shifts.min(initial=0)), int(column_shifts.min(initial=0))
+        up, across = (row_shifts - least_row).tolist(), (column_shifts - least_column).tolist()
+        size = -least_row - least_column
+        rows = [[(j, value << r + across[j]) for j, value in line] for line, r in zip(whole, up, strict=True)]
+        pivots = eliminate(
+            [{j: value << bits >> size for j, value in row} for row in rows], width, bits, poll
+        )
+        row_scales = [scale << r for scale, r in zip(denominators, up, strict=True)]
+        return System(rows, row_scales, [mpz(1) << shift for shift in across], size, pivots, bits, poll)
+
+    def transposed(self) -> "System":
+        columns = transpose(self.rows, len(self.column_scales))
+        return System(
+            columns,
+            self.column_scales,
+            self.row_scales,
+            self.size,
+            transposed(self.pivots),
+            self.bits,
+            self.poll,
+        )
+
+
+class Lifting:
+    """The solution whose undetermined unknowns take the values that `guess` gives for their indices."""
+
+    def __init__(self, system: System, side: list[Any], guess: Callable[[int], Any]) -> None:
+        self.system = system
+        scales = system.column_scales
+        determined = {pivot.column for pivot in system.pivots}
+        self.given = [0 if j in determined else guess(j) / scale for j, scale in enumerate(scales)]
+        side = [value * scale for value, scale in zip(side, system.row_scales, strict=True)]
+        if any(self.given):
+            side = [value - multiply(row, self.given) for value, row in zip(side, system.rows, strict=True)]
+        self.denominator = lcm(*{value.denominator for value in side})
+        self.side = [(value * self.denominator).numerator for value in side]
+        self.rows = system.rows
+        if len(determined) < len(scales):
+            self.rows = [[entry for entry in row if entry[0] in determined] for row in system.rows]
+        # Throughout, rows·numerators + residual = 2^point·side.
+        self.numerators: list[Any] = [mpz(0)] * len(scales)
+        self.residual, self.point, self.error_bits = self.side, 0, 0
+        self.digits: list[tuple[int, list[Any]]] = []
+        self.residual_bits = max((value.bit_length() for value in self.side), default=0)
+        self._step(max(system.size + system.bits - self.residual_bits, 0))
+
+    def _step(self, shift: int) -> None:
+        system = self.system
+        system.poll()
+        residual = [value << shift for value in self.residual]
+        digit = substitute(system.pivots, [r >> system.size for r in residual], len(self.given), system.bits)
+        for i, row in enumerate(self.rows):
+            value = residual[i]
+            for j, entry in row:
+                value -= entry * digit[j]
+            residual[i] = value
+        lengths = [value.bit_length() for value in residual]
+        before = self.residual_bits + shift
+        self.residual_bits = max([system.size, *(lengths[pivot.row] for pivot in system.pivots)])
+        gain = max(before, system.size + system.bits) - self.residual_bits
+        if gain < system.bits // 8 or max(lengths, default=0) > self.residual_bits + system.bits // 2:
+            raise NoSolution
+        self.residual, self.point = residual, self.point + shift
+        self.digits.append((shift, digit))
+        self.error_bits = max([0, *(value.bit_length() for value in digit)]) - gain + 32
+        self.error_bits = max(self.error_bits, 32)
+
+    def _gather(self) -> None:
+        """Join the digits in pairs, so that long numbers are not copied once for each digit."""
+        digits = self.digits
+        while len(digits) > 1:
+            pairs = zip(digits[::2], digits[1::2], strict=False)
+            joined = [(s + t, _append(high, low, t)) for (s, high), (t, low) in pairs]
+            digits = joined + digits[2 * len(joined) :]
+        for shift, digit in digits:
+            self.numerators = _append(self.numerators, digit, shift)
+        self.digits = []
+
+    def approximation(self) -> list[Any]:
+        """In the precision of the current gmpy2 context."""
+        self._gather()
+        unit = 1 / mpfr(self.denominator << self.point)
+        parts = zip(self.numerators, self.given, self.system.column_scales, strict=True)
+        return [mpfr(given * scale) if given else value * scale * unit for value, given, scale in parts]
+
+    def exact(self) -> list[Any]:
+        system, reconstruction = self.system, Reconstruction()
+        hadamard_bits = (len(system.pivots) + 1) * (system.size + len(self.given).bit_length() + 8)
+        while True:
+            self._gather()
+            values = reconstruction.attempt(self.numerators, self.point, self.error_bits, system.poll)
+            if values is not None and self._satisfied_modulo_prime(values):
+                parts = zip(values, self.given, system.column_scales, strict=True)
+                return [
+                    given * scale if given else value * mpq(scale, self.denominator)
+                    for value, given, scale in parts
+                ]
+            if self.point > 2 * (hadamard_bits + self.error_bits + system.bits):
+                raise NoSolution
+            goal = self.point * 5 // 4
+            while self.point <= goal:
+                self._step(system.size + system.bits - self.residual_bits)
+
+    def _satisfied_modulo_prime(self, values: list[Any]) -> bool:
+        """A cheap guard against a chance fit. The checker has the last word."""
+        try:
+            residues = [v.numerator % _PRIME * invert(v.denominator, _PRIME) if v else 0 for v in values]
+        except ZeroDivisionError:
+            return True
+        return not any(
+            (multiply(row, residues) - b) % _PRIME for row, b in zip(self.rows, self.side, strict=True)
+        )
+
+
+def _append(high: list[Any], low: list[Any], shift: int) -> list[Any]:
+    return [(left << shift) + right for left, right in zip(high, low, strict=True)]

@@ -1,0 +1,71 @@
+"""A program as a minimisation in GMP rationals, and the way back to Python's fractions."""
+
+from collections.abc import Iterable
+from fractions import Fraction
+from functools import cached_property
+from numbers import Rational
+from typing import Any
+
+from gmpy2 import mpq
+
+from ..problems import Bound, Matrix, Program
+
+Line = list[tuple[int, Any]]  # the nonzero (index, value) pairs of a row or a column
+
+
+class Model:
+    """Variables and row activities are numbered together as *quantities*, the variables first."""
+
+    def __init__(self, problem: Program) -> None:
+        self.problem = problem
+        self.m, self.n = problem.A.shape
+        self.sign = -1 if problem.maximise else 1
+        self.rows = _lines(problem.A, 1)
+        self.Q = _lines(problem.Q, self.sign) if problem.Q is not None and problem.kind == "qp" else None
+        self.c = [self.sign * mpq(*value.as_integer_ratio()) for value in problem.c]
+        self.lower = _bounds(problem.lower + problem.row_lower)
+        self.upper = _bounds(problem.upper + problem.row_upper)
+        self.fixed = [
+            low is not None and low == high for low, high in zip(self.lower, self.upper, strict=True)
+        ]
+
+    @cached_property
+    def columns(self) -> list[Line]:
+        return transpose(self.rows, self.n)
+
+
+def transpose(lines: list[Line], width: int) -> list[Line]:
+    crossing: list[Line] = [[] for _ in range(width)]
+    for i, line in enumerate(lines):
+        for j, value in line:
+            crossing[j].append((i, value))
+    return crossing
+
+
+def multiply(line: Line, vector: list[Any]) -> Any:
+    total = 0
+    for j, value in line:
+        if factor := vector[j]:
+            total += value * factor
+    return total
+
+
+def _lines(matrix: Matrix, sign: int) -> list[Line]:
+    lines = [[(j, mpq(*value.as_integer_ratio())) for j, value in row] for row in matrix.rows]
+    return lines if sign > 0 else [[(j, -value) for j, value in line] for line in lines]
+
+
+def _bounds(bounds: Iterable[Bound]) -> list[Any]:
+    return [None if bound is None else mpq(*bound.as_integer_ratio()) for bound in bounds]
+
+
+@Rational.register
+class _LowestTerms:
+    """`Fraction` copies a `Rational` as it stands, which saves repeating GMP's gcd in slower code."""
+
+    def __init__(self, value: Any) -> None:
+        self.numerator, self.denominator = int(value.numerator), int(value.denominator)
+
+
+def to_fraction(value: Any) -> Fraction:
+    return Fraction(_LowestTerms(value))  # type: ignore[call-overload]

@@ -1,0 +1,105 @@
+"""The exact optimum on a guessed face."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from typing import Any
+
+from gmpy2 import context, mpfr, mpq
+
+from ..answer import Answer
+from ..deadline import Deadline
+from ..errors import CertificateRejected
+from ..problems import Certificate
+from .equations import FaceEquations
+from .faces import LOOSE, LOWER, UPPER, Face, multipliers_of, values_of
+from .lifting import Lifting, NoSolution
+from .model import Model, multiply, to_fraction
+
+_SMALL = 300  # quantities; up to here, someone may want to read the answer
+
+
+def optimum_on(model: Model, face: Face, deadline: Deadline, *, repairs: int = 0) -> Answer | None:
+    """None if the face holds no optimum near the guess, even after so many corrections."""
+    fallback = None
+    for _ in range(repairs + 1):
+        try:
+            equations = FaceEquations(model, face, deadline.check)
+            liftings, faults = _first_digits(equations)
+            if not faults:
+                return _certify(model, *equations.point([lifting.exact() for lifting in liftings]))
+        except NoSolution:
+            if fallback is None:
+                return None
+            face, fallback = fallback, None
+        else:
+            face, fallback = _repaired(face, faults)
+    return None
+
+
+def _first_digits(equations: FaceEquations) -> tuple[list[Lifting], dict[int, int]]:
+    """One step of lifting shows nearly every fault, before the long work."""
+    model, face = equations.model, equations.face
+    readable = model.n + model.m <= _SMALL and equations.has_freedom
+    for shorten in [*map(_to_digits, (1, 3, 7) if readable else ()), mpq]:
+        liftings = equations.lift(shorten)
+        with context(precision=face.bits):
+            faults = _faults(model, face, *equations.point([lifting.approximation() for lifting in liftings]))
+        if not faults:
+            break
+    return liftings, faults
+
+
+def _to_digits(digits: int) -> Callable[[Any], Any]:
+    def shorten(value: Any) -> Any:
+        size = (value.numerator.bit_length() - value.denominator.bit_length()) * 30103 // 100000
+        unit = mpq(10) ** (max(size, -2 * digits) + 1 - digits)
+        return round(value / unit) * unit
+
+    return shorten
+
+
+def _faults(model: Model, face: Face, x: list[Any], y: list[Any]) -> dict[int, int]:
+    """The side that each quantity at fault asks for. The slack only decides what is worth lifting."""
+    values, multipliers = values_of(model, x), multipliers_of(model, x, y)
+    slack = mpfr(2) ** -(face.bits * 5 // 8)
+    value_slack = slack * max(map(abs, values), default=0)
+    multiplier_slack = slack * max(map(abs, multipliers + model.c), default=0)
+    faults = {}
+    for k, side in enumerate(face.side):
+        if side == LOOSE:
+            if model.lower[k] is not None and values[k] + value_slack < model.lower[k]:
+                faults[k] = LOWER
+            elif model.upper[k] is not None and values[k] - value_slack > model.upper[k]:
+                faults[k] = UPPER
+        elif not (model.fixed[k] or face.silent[k]) and multipliers[k] * side > multiplier_slack:
+            faults[k] = LOOSE
+    return faults
+
+
+def _repaired(face: Face, faults: dict[int, int]) -> tuple[Face, Face]:
+    """The faults made degenerate, which suits a face with room to move, and else the faults swapped."""
+    degenerate, swapped = (replace(face, side=list(face.side), silent=list(face.silent)) for _ in range(2))
+    for k, side in faults.items():
+        degenerate.side[k], degenerate.silent[k] = side or face.side[k], True
+        swapped.side[k], swapped.silent[k] = side, side == LOOSE
+    return degenerate, swapped
+
+
+def _certify(model: Model, x: list[Any], y: list[Any]) -> Answer | None:
+    problem = model.problem
+    value = sum((cost * entry for cost, entry in zip(model.c, x, strict=True) if cost and entry), mpq(0))
+    if model.Q is not None:
+        value += (
+            sum((entry * multiply(row, x) for row, entry in zip(model.Q, x, strict=True) if entry), mpq(0))
+            / 2
+        )
+    certificate = Certificate(
+        status="optimal",
+        objective=to_fraction(model.sign * value + mpq(problem.constant)),
+        x={name: to_fraction(v) for name, v in zip(problem.column_names, x, strict=True) if v},
+        y={name: to_fraction(model.sign * v) for name, v in zip(problem.row_names, y, strict=True) if v},
+    )
+    try:
+        return Answer(problem, certificate)
+    except CertificateRejected:
+        return None

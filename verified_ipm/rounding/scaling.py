@@ -1,0 +1,26 @@
+"""Powers of two that bring a matrix's entries near 1. Logarithms keep any magnitude within range."""
+
+import numpy as np
+
+
+def equilibrate(
+    rows: np.ndarray, columns: np.ndarray, logs: np.ndarray, shape: tuple[int, int]
+) -> tuple[np.ndarray, np.ndarray]:
+    """Exponents for the rows and the columns, from each entry's row, column and log₂ of its size."""
+    m, n = shape
+    row_counts, column_counts = np.bincount(rows, minlength=m), np.bincount(columns, minlength=n)
+    column_shift = np.zeros(n)
+    for _ in range(4):  # geometric means first: they undo a bad choice of units, which maxima cannot
+        row_shift = -np.bincount(rows, logs + column_shift[columns], m) / np.maximum(row_counts, 1)
+        column_shift = -np.bincount(columns, logs + row_shift[rows], n) / np.maximum(column_counts, 1)
+    for _ in range(4):
+        scaled = logs + row_shift[rows] + column_shift[columns]
+        row_shift -= _largest(rows, scaled, m) / 2
+        column_shift -= _largest(columns, scaled, n) / 2
+    return np.rint(row_shift).astype(np.int64), np.rint(column_shift).astype(np.int64)
+
+
+def _largest(lines: np.ndarray, values: np.ndarray, count: int) -> np.ndarray:
+    largest = np.full(count, -np.inf)
+    np.maximum.at(largest, lines, values)
+    return np.where(np.isinf(largest), 0, largest)
