@@ -1,0 +1,124 @@
+"""Damped Newton steps to the minimiser of f(x) − μ·Σ log x on Ax = b. Nothing here is trusted."""
+
+from collections.abc import Callable, Sequence
+from fractions import Fraction
+
+import numpy as np
+from flint import arb
+
+from ...arithmetic import Ball, Scalar, Vec, is_finite, log, midpoint, norm, sqrt
+from ...deadline import Deadline
+from ...expressions.objective import objective_of
+from ...problems import Program, Vector
+from ...rationals import log2_size, round_down
+from .elimination import projected
+from .kkt import Stalled, Triplets, centres, largest, solve_kkt
+
+WORKING = Ball(448)
+_MAX_STEPS = 300
+_RUNAWAY = 2.0**130  # growth of x that is taken to mean that there is no minimiser
+_TO_BOUNDARY = 0.999
+_ARMIJO = 1e-4
+_DUAL_RANGE = 1e4
+
+
+class Barrier:
+    """A needs full row rank, and f must be defined at the feasible `x` > 0."""
+
+    def __init__(self, problem: Program, x: Sequence[Fraction], deadline: Deadline) -> None:
+        self.problem, self.deadline, self.objective = problem, deadline, objective_of(problem)
+        m, n = problem.A.shape
+        entries = list(problem.A.entries())
+        rows, columns = (np.array([entry[k] for entry in entries], dtype=np.intp) for k in (0, 1))
+        with WORKING.active():
+            values = centres(WORKING.vector(entry[2] for entry in entries))
+            self.A, self.At = Triplets(rows, columns, values, m), Triplets(columns, rows, values, n)
+            self.b, self.x = WORKING.vector(problem.b), centres(WORKING.vector(x))
+            self.y = WORKING.vector([0] * m)
+            self.mu = self.natural_mu()
+            self.z = centres(np.array([self.mu]) / self.x)  # the estimate of s that scales the steps
+            self.limit = _RUNAWAY * (1 + largest(self.x))
+
+    def natural_mu(self) -> Scalar:
+        """Where the barrier and f pull about equally hard."""
+        with WORKING.active():
+            pull = abs(self.x * self.objective.gradient(self.x, WORKING)).sum() / len(self.x)
+            return pull.mid() if is_finite(pull) and pull > 1 else arb(1)
+
+    def centre(self, mu: Scalar, tolerance: float, *, enough: Callable[[Vec], bool] | None = None) -> None:
+        """Until ‖xs/μ − e‖ < tolerance, or x is good `enough`."""
+        with WORKING.active():
+            self.mu = mu.mid()
+            for _ in range(_MAX_STEPS):
+                self.deadline.check()
+                gradient = self.objective.gradient(self.x, WORKING)
+                if not is_finite(gradient):
+                    raise Stalled("the gradient of f is not defined at an iterate")
+                s = centres(gradient) - self.At @ self.y
+                if norm(self.x * s / self.mu - 1) < tolerance or (enough is not None and enough(self.x)):
+                    return
+                if largest(self.x) > self.limit:
+                    raise Stalled("the iterates grow without bound")
+                self._step(s)
+        raise Stalled(f"{_MAX_STEPS} Newton steps did not reach the central path")
+
+    def _step(self, s: Vec) -> None:
+        x, z = self.x, self.z
+        rows, columns, values = self.objective.hessian(x, WORKING)
+        if not is_finite(values):
+            raise Stalled("the Hessian of f is not defined at an iterate")
+        target = centres(np.array([self.mu]) / x)
+        hessian = Triplets(rows, columns, centres(values), len(x))
+        dx, minus_dy = solve_kkt(hessian, centres(z / x), self.A, target - s, self.b - self.A @ x)
+        self.y = centres(self.y - minus_dy)
+        slope = ((s + self.At @ minus_dy - target) @ dx).mid()
+        length = self._length(dx, slope)
+        self.x = centres(x + dx * length)
+        aimed = centres(np.array([self.mu]) / self.x)
+        moved = centres(z + (target - z - z * dx / x) * min(length, 1))
+        self.z = centres(np.clip(np.maximum(moved, z / 1000), aimed / _DUAL_RANGE, aimed * _DUAL_RANGE))
+
+    def _merit(self, x: Vec) -> Scalar:
+        """The Lagrangian, so that rounding errors in Ax = b do not hide a decrease."""
+        return self.objective.value(x, WORKING) - self.mu * log(x).sum() - self.y @ (self.A @ x - self.b)
+
+    def _length(self, dx: Vec, slope: Scalar) -> float:
+        shrink = float(max(centres(-dx / self.x)))
+        longest = _TO_BOUNDARY / shrink if shrink > 1e-9 else 1e9
+        length, before = min(1.0, longest), self._merit(self.x)
+        noise = (abs(before) + self.mu) * 2.0 ** (40 - WORKING.bits)
+        if slope > noise:
+            raise Stalled("a Newton step does not descend, as happens where f is not convex")
+        while not (after := self._merit(self.x + dx * length)) <= before + _ARMIJO * length * slope + noise:
+            self.deadline.check()
+            if (length := length / 2) < 1e-150:
+                raise Stalled("no step decreases f within its domain")
+        # Far from the minimiser of a steep function, such as exp, a full step is much too short.
+        while 1 <= length <= longest / 2 and after < before + 0.55 * length * slope * (length == 1) - self.mu:
+            if not (further := self._merit(self.x + dx * (2 * length))) < after:
+                break
+            length, after = 2 * length, further
+        return length
+
+    def exact_x(self, bits: int) -> Vector:
+        """Feasible, apart perhaps from its signs."""
+        x = [round_down(midpoint(value), bits) for value in self.x]
+        return projected(self.problem.A, self.problem.b, x, x)
+
+    def exact_point(self, proximity: Fraction) -> tuple[Vector, Vector]:
+        """Short rationals x and y, feasible, and proved to have ‖e − v‖ < proximity at μ = xᵀs/n."""
+        for bits in (24, 48, 96, 144, 224, WORKING.bits):
+            x, y = self.exact_x(bits), [midpoint(value) for value in self.y]
+            unit = Fraction(2) ** (log2_size(max([*map(abs, y), midpoint(self.mu)])) - bits)
+            y = [round(value / unit) * unit for value in y]
+            with WORKING.active():
+                balls = WORKING.vector(x)
+                pulls = WORKING.vector(self.problem.A.transposed.dot(y))
+                xs = balls * (self.objective.gradient(balls, WORKING) - pulls)
+                if (
+                    min(x) > 0
+                    and xs[0] > 0
+                    and norm(1 - sqrt(xs / (xs.sum() / len(x)))) < WORKING.scalar(proximity)
+                ):
+                    return x, tuple(y)
+        raise Stalled("the centred point could not be made exact")

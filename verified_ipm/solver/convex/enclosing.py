@@ -1,0 +1,51 @@
+"""From exact x and y to a certified interval for the optimal value."""
+
+from collections.abc import Sequence
+from fractions import Fraction
+
+from ...answer import Answer
+from ...arithmetic import Ball, Scalar, bounds, is_finite
+from ...checker.enclosure import PRECISIONS, Tangent
+from ...errors import CertificateRejected
+from ...problems import Certificate, Program
+from ...problems.certificate import by_name
+from ...rationals import log2_size
+
+_GUARD_BITS = 20  # rounding widens the interval by about 2⁻²⁰ of its width
+
+
+def enclose(problem: Program, x: Sequence[Fraction], y: Sequence[Fraction]) -> Answer | None:
+    """The interval [f(x) − xᵀs, f(x)], rounded outwards. None unless x is feasible and s ≥ 0."""
+    tangent = Tangent(problem, tuple(x), tuple(y))
+    try:
+        interval = _interval(tangent)
+        if interval is None:
+            return None
+        named_x, named_y = by_name(problem.column_names, x), by_name(problem.row_names, y)
+        return Answer(
+            problem, Certificate(status="enclosed", x=named_x, y=named_y, objective_bounds=interval)
+        )
+    except (CertificateRejected, OverflowError):
+        return None
+
+
+def _interval(tangent: Tangent) -> tuple[Fraction, Fraction] | None:
+    interval = None
+    for bits in PRECISIONS[:-1]:  # the checker must have precision to spare
+        found = tangent.in_balls(Ball(bits))
+        if any(slack < 0 for slack in found.s):
+            return None
+        if is_finite(found.lower) and is_finite(found.upper):
+            lower, upper = bounds(found.lower)[0], bounds(found.upper)[1]
+            if lower == upper:
+                return lower, upper
+            unit = Fraction(2) ** (log2_size(upper - lower) - _GUARD_BITS)
+            interval = (lower // unit - 1) * unit, (upper // unit + 2) * unit
+            if _width(found.lower) + _width(found.upper) <= unit:
+                break
+    return interval
+
+
+def _width(ball: Scalar) -> Fraction:
+    low, high = bounds(ball)
+    return high - low
