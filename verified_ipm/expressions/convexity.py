@@ -9,14 +9,12 @@ from fractions import Fraction
 from functools import lru_cache
 
 from ..arithmetic import Ball, is_finite
-from ..checker.convexity import negative_curvature
 from ..errors import InputError
-from ..problems import Matrix
 from ..problems.expression import Expression
 from . import build
 from .derivative import differentiate
 from .evaluation import evaluate
-from .polynomials import quadratic
+from .polynomials import Quadratic, is_sum_of_squares, quadratic
 from .signs import CACHE_SIZE, is_nonnegative, is_nonpositive, is_positive, is_smooth_everywhere, signs
 
 Term = tuple[Fraction, Expression]
@@ -157,6 +155,8 @@ def _is_norm(base: Expression, p: Fraction) -> bool:
         q = term.args[1].number if term.op == "pow" else None
         return weight > 0 and q is not None and q * p >= 1 and _simple_power_rule(term.args[0], q, 1)
 
+    if p == build.HALF and (polynomial := quadratic(base)) is not None and is_sum_of_squares(polynomial):
+        return True
     return 0 < p < 1 and all(fits(*term) for term in _terms(base, Fraction(1)))
 
 
@@ -221,16 +221,12 @@ def _without_entropies(terms: list[Term]) -> list[Term]:
 
 def _without_quadratic(terms: list[Term]) -> list[Term]:
     """Drop the quadratic terms if their sum is positive semidefinite."""
-    index: dict[str, int] = {}
-    entries, rest = [], []
+    form: Quadratic = {}
     for weight, term in terms:
-        if (polynomial := quadratic(term)) is None:
-            rest.append((weight, term))
-        for monomial, value in (polynomial or {}).items():
+        for monomial, value in (quadratic(term) or {}).items():
             if len(monomial) == 2:
-                i, j = (index.setdefault(name, len(index)) for name in monomial)
-                entries += [(i, j, weight * value), (j, i, weight * value)]
-    return rest if negative_curvature(Matrix.from_entries((len(index),) * 2, entries)) is None else terms
+                form[monomial] = form.get(monomial, 0) + weight * value
+    return [term for term in terms if quadratic(term[1]) is None] if is_sum_of_squares(form) else terms
 
 
 def _without_univariate(terms: list[Term]) -> list[Term]:

@@ -3,6 +3,8 @@
 from fractions import Fraction
 from functools import lru_cache
 
+from ..checker.convexity import negative_curvature
+from ..problems import Matrix
 from ..problems.expression import Expression
 
 Quadratic = dict[tuple[str, ...], Fraction]  # the sorted names of each monomial → its coefficient
@@ -38,3 +40,13 @@ def quadratic(expression: Expression) -> Quadratic | None:
 
 def degree(polynomial: Quadratic) -> int:
     return max(map(len, polynomial), default=0)
+
+
+def is_sum_of_squares(polynomial: Quadratic) -> bool:
+    """Of affine functions: its matrix, with a row and a column for the constant 1, is semidefinite."""
+    index: dict[str, int] = {}
+    entries = []
+    for monomial, value in polynomial.items():
+        i, j = (index.setdefault(name, len(index)) for name in (*monomial, "", "")[:2])
+        entries += [(i, j, value), (j, i, value)]
+    return negative_curvature(Matrix.from_entries((len(index),) * 2, entries)) is None
