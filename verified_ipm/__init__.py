@@ -10,8 +10,14 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from .answer import Answer
     from .checker import check
-    from .errors import CertificateRejected, InputError
+    from .errors import CertificateRejected, InputError, InputWarning
+    from .families import generate
+    from .formats import read_certificate, write_certificate, write_problem
+    from .inputs import convex_program, linear_complementarity, linear_program, load, quadratic_program
     from .problems import LCP, Certificate, Program
+    from .runs import Crosscheck, Record, Run, crosscheck, run
+    from .solver import solve
+    from .sufficiency import Handicap, handicap
 
 __version__ = "0.1.0"
 
@@ -19,19 +25,55 @@ _HOMES = {
     "Answer": "answer",
     "Certificate": "problems",
     "CertificateRejected": "errors",
+    "Crosscheck": "runs",
+    "Handicap": "sufficiency",
     "InputError": "errors",
+    "InputWarning": "errors",
     "LCP": "problems",
     "Program": "problems",
+    "Record": "runs",
+    "Run": "runs",
     "check": "checker",
+    "convex_program": "inputs",
+    "crosscheck": "runs",
+    "generate": "families",
+    "handicap": "sufficiency",
+    "linear_complementarity": "inputs",
+    "linear_program": "inputs",
+    "load": "inputs",
+    "quadratic_program": "inputs",
+    "read_certificate": "formats",
+    "run": "runs",
+    "solve": "solver",
+    "write_certificate": "formats",
+    "write_problem": "formats",
 }
 __all__ = [
     "Answer",
     "Certificate",
     "CertificateRejected",
+    "Crosscheck",
+    "Handicap",
     "InputError",
+    "InputWarning",
     "LCP",
     "Program",
+    "Record",
+    "Run",
     "check",
+    "convex_program",
+    "crosscheck",
+    "generate",
+    "handicap",
+    "linear_complementarity",
+    "linear_program",
+    "load",
+    "quadratic_program",
+    "read_certificate",
+    "run",
+    "solve",
+    "write_certificate",
+    "write_problem",
 ]
 
 

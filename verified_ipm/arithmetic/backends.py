@@ -74,6 +74,7 @@ class Mp(Arithmetic):
 class Float64(Arithmetic):
     bits: int = 53
     name = "float64"
+    RANGE = "the range of float64, about 1e-308 to 1e308; the arithmetics ball and mp have no such limit"
 
     def active(self) -> AbstractContextManager[object]:
         return np.errstate(all="ignore")  # callers test for overflow, and say where it happened

@@ -29,7 +29,7 @@ def _dispatch(words: list[str]) -> Reply:
     parser = Parser(
         prog="verified-ipm",
         description="Interior-point methods that prove their invariants and end in exact, certified answers.",
-        epilog="Exit status: 0 established, 1 refuted or violated, 2 bad input, 3 undecided or a limit reached.",
+        epilog="Exit status: 0 established, 1 refuted or violated, 2 bad input, 3 undecided or stopped.",
     )
     parser.add_argument("--version", action="version", version=f"verified-ipm {__version__}")
     add_json_option(parser)

@@ -1,8 +1,11 @@
 """Arguments that several commands share."""
 
 import argparse
+from dataclasses import replace
 
+from ..answer import Answer
 from ..files import require_writable
+from ..formats import write_certificate
 from ..inputs import load
 from ..problems import Problem
 
@@ -32,6 +35,14 @@ def add_time_limit(parser: argparse.ArgumentParser) -> None:
 
 def add_output(parser: argparse.ArgumentParser, flag: str, purpose: str, metavar: str = "OUT") -> None:
     parser.add_argument(flag, type=_writable, metavar=metavar, help=purpose)
+
+
+def with_certificate_saved(answer: Answer, path: str | None) -> Answer:
+    if path and answer.certificate is not None:
+        write_certificate(answer.certificate, path)
+    elif path:
+        return replace(answer, notes=[*answer.notes, "there is no certificate, so none was written"])
+    return answer
 
 
 def _writable(path: str) -> str:

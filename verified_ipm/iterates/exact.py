@@ -41,6 +41,12 @@ class ExactVector:
     def largest_size(self) -> Fraction:
         return Fraction(max(map(abs, self.numerators), default=0), self.denominator)
 
+    def least(self) -> Fraction:
+        return Fraction(min(self.numerators), self.denominator)
+
+    def dot(self, other: "ExactVector") -> Fraction:
+        return Fraction(self.numerators @ other.numerators, self.denominator * other.denominator)
+
     def __add__(self, other: "ExactVector") -> "ExactVector":
         common = lcm(self.denominator, other.denominator)
         return ExactVector(self._over(common) + other._over(common), common)

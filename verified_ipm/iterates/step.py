@@ -15,7 +15,7 @@ class Direction:
     """(Δx, Δs, Δy) with sΔx + xΔs = μ·v·p at `start`, which meets the homogeneous linear equations.
 
     `handicap` is a proved upper bound on κ(Δx), if there is one. In ball arithmetic `dx` and `ds`
-    enclose the true direction, while `dy` need only be close to it.
+    enclose the true direction. So does `dy` if f is not quadratic; otherwise it need only be close.
     """
 
     start: Point

@@ -56,7 +56,7 @@ class Relation:
 
     def _observe(self, left: Scalar, right: Scalar) -> Outcome:
         margin = right - left
-        if margin != margin:
+        if not is_finite(margin):
             return Outcome.UNDECIDED
         if margin > 0 and self.sign != "=" or margin == 0 and self.sign != "<":
             return Outcome.OBSERVED

@@ -1,0 +1,48 @@
+"""`verified-ipm crosscheck`."""
+
+import argparse
+
+from ..rationals import decimal_text
+from ..runs import Crosscheck, crosscheck
+from ..runs.api import DEFAULT_TOLERANCE
+from .method_options import add_iteration_limit, add_method_options, method_keywords
+from .options import add_problem, add_time_limit, read_problem
+from .shell import Exit, Reply
+
+_EXITS = {"faithful": Exit.ESTABLISHED, "unfaithful": Exit.REFUTED, "undecided": Exit.UNDECIDED}
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    add_problem(parser)
+    add_method_options(parser)
+    parser.add_argument(
+        "--tolerance",
+        default=DEFAULT_TOLERANCE,
+        help=f"the relative error of a faithful iteration (default: {decimal_text(DEFAULT_TOLERANCE)})",
+    )
+    add_iteration_limit(parser)
+    add_time_limit(parser)
+
+
+def execute(arguments: argparse.Namespace) -> Reply:
+    result = crosscheck(
+        read_problem(arguments),
+        **method_keywords(arguments),
+        tolerance=arguments.tolerance,
+        max_iterations=arguments.max_iterations,
+        time_limit=arguments.time_limit,
+    )
+    return Reply(_EXITS[result.verdict], lambda: _text(result), result.to_json)
+
+
+def _text(result: Crosscheck) -> str:
+    lines = [
+        f"{result.method} in float64 against ball arithmetic, n = {result.n}",
+        f"verdict: {result.verdict}, for a tolerance of {decimal_text(result.tolerance)}",
+        f"iterations compared: {result.iterations}",
+    ]
+    if result.largest_error is not None:
+        lines.append(
+            f"largest relative error: {result.largest_error:g}, at iteration {result.largest_error_iteration}"
+        )
+    return "\n".join([*lines, *([result.reason] if result.reason else [])])

@@ -1,0 +1,93 @@
+"""`verified-ipm run`."""
+
+import argparse
+from dataclasses import replace
+
+from ..monitor import ledger_table
+from ..rationals import brief_text, decimal_text
+from ..runs import Run, run
+from .answers import answer_exit, answer_text
+from .method_options import add_iteration_limit, add_method_options, method_keywords
+from .options import add_output, add_problem, add_time_limit, read_problem, with_certificate_saved
+from .shell import Exit, Reply
+
+_MEANINGS = {
+    "proved": "every invariant is proved at every iterate, and no lemma fails",
+    "conditional": "all is proved, given the assumptions below",
+    "violated": "a statement is provably false",
+    "undecided": "nothing is violated, but not everything is proved",
+    "unchecked": "floating point proves nothing, so the ledger only says what was observed",
+}
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    add_problem(parser)
+    add_method_options(parser)
+    parser.add_argument(
+        "--arithmetic",
+        choices=("ball", "mp", "float64"),
+        help="ball (the default) proves; mp and float64 only observe",
+    )
+    parser.add_argument("--precision", type=int, metavar="BITS", help="mp's precision, or ball's least")
+    parser.add_argument("--max-precision", type=int, metavar="BITS", help="the most that ball may rise to")
+    add_iteration_limit(parser)
+    add_time_limit(parser)
+    add_output(parser, "--trace", "write each iterate and its measurements as JSON Lines")
+    add_output(parser, "--certificate", "write the answer's certificate")
+
+
+def execute(arguments: argparse.Namespace) -> Reply:
+    result = run(
+        read_problem(arguments),
+        **method_keywords(arguments),
+        arithmetic=arguments.arithmetic,
+        precision=arguments.precision,
+        max_precision=arguments.max_precision,
+        max_iterations=arguments.max_iterations,
+        time_limit=arguments.time_limit,
+        trace=arguments.trace,
+    )
+    result = replace(result, answer=with_certificate_saved(result.answer, arguments.certificate))
+    return Reply(_exit(result), lambda: run_text(result), result.to_json)
+
+
+def _exit(result: Run) -> Exit:
+    if result.verdict == "violated":
+        return Exit.REFUTED
+    established = result.verdict in ("proved", "unchecked") and not result.stopped
+    return answer_exit(result.answer) if established else Exit.UNDECIDED
+
+
+def run_text(result: Run) -> str:
+    numbers = {"τ": result.tau, "θ": result.theta, "κ": result.kappa, "ε": result.eps}
+    settings = [f"n = {result.n}", *([f"φ = {result.phi}"] if result.phi else [])]
+    for name, value in numbers.items():
+        adaptive = name == "θ" and result.step == "adaptive"
+        settings += [] if value is None else ["θ adaptive" if adaptive else f"{name} = {decimal_text(value)}"]
+    count = f"iterations: {result.iterations}"
+    if result.iteration_bound is not None:
+        bound = result.iteration_bound
+        count += f" (the theorem's bound is {bound if bound < 10**12 else decimal_text(bound, 3)})"
+    lines = [
+        f"{result.method} in {result.arithmetic} arithmetic, on {result.iterated_on}",
+        ", ".join(settings),
+        "",
+    ]
+    lines += [ledger_table(result.ledger).to_text(), ""] if result.ledger else []
+    lines += [f"verdict: {result.verdict} ({_MEANINGS[result.verdict]})", count]
+    if result.first_violation is not None:
+        lines.append(
+            f"first {'violation' if result.verdict == 'violated' else 'failure'}: {result.first_violation}"
+        )
+    if result.witness is not None:
+        shown = ", ".join(brief_text(value, 24) for value in list(result.witness.values())[:4])
+        lines.append(
+            f"witness: Δx = ({shown}{', …' if len(result.witness) > 4 else ''}); --json gives it exactly"
+        )
+    if result.largest_kappa:
+        lines.append(f"largest κ(Δx): {result.largest_kappa:.6g}")
+    if result.stopped and result.stopped != result.answer.reason:
+        lines.append(f"stopped: {result.stopped}")
+    lines += [f"assuming: {item}" for item in result.assumptions if item not in result.answer.assumptions]
+    lines += [f"note: {note}" for note in result.notes]
+    return "\n".join([*lines, answer_text(result.answer)])

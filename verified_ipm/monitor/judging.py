@@ -1,0 +1,81 @@
+"""Judge points, iterations and whole runs against a checklist."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+from typing import Any
+
+from flint import arb
+
+from ..iterates import Iteration, Point
+from ..theory import invariants
+from ..theory.checklists import Checklist
+from ..theory.claims import FAILS, Outcome, Relation, Verdict
+from ..theory.statements import Setting, Statement, Tally
+
+_NARROW_RELATIVE, _NARROW_ABSOLUTE = 2.0**-100, 2.0**-200
+
+
+@dataclass(frozen=True)
+class Finding:
+    """`iteration` is the k of the first iterate that the finding bears on."""
+
+    statement: Statement[Any]
+    outcome: Outcome
+    relation: Relation | None
+    iteration: int
+
+    @property
+    def fails(self) -> bool:
+        return self.outcome in FAILS
+
+    @property
+    def is_open(self) -> bool:
+        """Whether more precision might change the outcome. Only a narrow tight lemma counts as closed."""
+        if self.outcome != Outcome.TIGHT or self.relation is None:
+            return self.outcome == Outcome.UNDECIDED
+        margin = self.relation.margin
+        if not isinstance(margin, arb):
+            return False
+        size = abs(self.relation.left if isinstance(self.relation.left, arb) else self.relation.right).mid()
+        narrow = margin.rad() <= size * _NARROW_RELATIVE or margin.rad() <= _NARROW_ABSOLUTE
+        return self.statement.invariant or not narrow
+
+    def given_up(self) -> "Finding":
+        """The finding to keep when precision can rise no further: a wide overlap is not tightness."""
+        return replace(self, outcome=Outcome.UNDECIDED) if self.is_open else self
+
+    def merely_observed(self) -> "Finding":
+        """The finding in the words of floating point, for a subject that came from there."""
+        words = {Outcome.PROVED: Outcome.OBSERVED, Outcome.VIOLATED: Outcome.FAILED}
+        return replace(self, outcome=words.get(self.outcome, self.outcome))
+
+
+@dataclass(frozen=True)
+class Monitor:
+    checklist: Checklist
+    setting: Setting
+
+    def at_iterate(self, point: Point, k: int) -> list[Finding]:
+        return self._judge(self.checklist.at_iterate, point, k)
+
+    def on_steps(self, iteration: Iteration, k: int) -> list[Finding]:
+        """The steps that lead from iterate k to iterate k + 1."""
+        checklist, predictor = self.checklist, iteration.predictor
+        findings = self._judge(checklist.at_aim, iteration.corrector.start, k)
+        findings += self._judge(checklist.on_corrector, iteration.corrector, k + 1)
+        if predictor is not None:
+            findings += self._judge(checklist.on_predictor, predictor, k + 1)
+        elif checklist.on_predictor:
+            return findings  # the corrector left the interior, and there is no more to judge
+        statements = checklist.on_iteration
+        if iteration.end.exact is None:
+            statements = tuple(item for item in statements if item is not invariants.rounding)
+        return findings + self._judge(statements, iteration, k + 1)
+
+    def at_end(self, tally: Tally) -> list[Finding]:
+        return self._judge(self.checklist.at_end, tally, tally.iterations)
+
+    def _judge(self, statements: Iterable[Statement[Any]], subject: object, k: int) -> list[Finding]:
+        verdicts: Iterable[tuple[Statement[Any], Verdict]]
+        verdicts = ((statement, statement.judge(subject, self.setting)) for statement in statements)
+        return [Finding(statement, verdict.outcome, verdict.relation, k) for statement, verdict in verdicts]

@@ -1,0 +1,141 @@
+"""What has been found so far, statement by statement, in constant memory."""
+
+from collections import Counter
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field
+from decimal import ROUND_CEILING, Decimal
+from typing import Any
+
+from flint import arb
+
+from ..arithmetic import is_finite, text
+from ..tables import Table
+from ..theory.claims import Outcome, margin_key
+from ..theory.statements import Statement
+from .judging import Finding
+
+
+@dataclass(frozen=True)
+class Violation:
+    """The statement `check` claims `left relation right`, which is false for iterate `iteration`."""
+
+    iteration: int
+    check: str
+    says: str
+    formula: str
+    left: str
+    relation: str
+    right: str
+
+    @staticmethod
+    def of(finding: Finding) -> "Violation":
+        statement, relation = finding.statement, finding.relation
+        assert relation is not None
+        for digits in (9, 20, 60):  # enough to tell the two sides apart
+            left, right = text(relation.left, digits), text(relation.right, digits)
+            if left != right:
+                break
+        return Violation(
+            finding.iteration, statement.id, statement.says, statement.formula, left, relation.sign, right
+        )
+
+    def __str__(self) -> str:
+        place = f"iteration {self.iteration}" + (" (the start)" if self.iteration == 0 else "")
+        return (
+            f"{place}: {self.check} claims that {self.says} ({self.formula}), "
+            f"but {self.left} {self.relation} {self.right} is false"
+        )
+
+
+@dataclass(frozen=True)
+class Entry:
+    """One statement's line. A margin is right side minus left side. `tight_width` is the widest overlap."""
+
+    id: str
+    says: str
+    formula: str
+    invariant: bool
+    counts: dict[str, int]
+    smallest_margin: Decimal | None
+    margin_iteration: int | None
+    tight_width: Decimal | None
+
+    def to_json(self) -> dict[str, Any]:
+        return {key: str(value) if isinstance(value, Decimal) else value for key, value in vars(self).items()}
+
+
+@dataclass
+class _Account:
+    counts: Counter[Outcome] = field(default_factory=Counter)
+    margin: arb | None = None
+    margin_iteration: int | None = None
+    tight_width: arb | None = None
+
+    def add(self, finding: Finding) -> None:
+        self.counts[finding.outcome] += 1
+        if finding.relation is None or not is_finite(margin := margin_key(finding.relation)):
+            return
+        if finding.outcome == Outcome.TIGHT:
+            difference = finding.relation.margin
+            width = 2 * difference.rad() if isinstance(difference, arb) else abs(margin)
+            self.tight_width = width if self.tight_width is None else self.tight_width.max(width)
+            margin = arb(0)
+        if self.margin is None or margin < self.margin:
+            self.margin, self.margin_iteration = margin, finding.iteration
+
+
+class Ledger:
+    def __init__(self, statements: Iterable[Statement[Any]]) -> None:
+        self._accounts = {statement: _Account() for statement in statements}
+        self.first_violation: Violation | None = None
+
+    def record(self, findings: Iterable[Finding]) -> None:
+        for finding in findings:
+            self._accounts[finding.statement].add(finding)
+            if finding.fails and self.first_violation is None:
+                self.first_violation = Violation.of(finding)
+
+    @property
+    def all_proved(self) -> bool:
+        """Every invariant is proved, and every lemma is proved, tight or not applicable."""
+        for_lemmas = {Outcome.PROVED, Outcome.TIGHT, Outcome.NOT_APPLICABLE}
+        return any(account.counts for account in self._accounts.values()) and all(
+            set(account.counts) <= ({Outcome.PROVED} if statement.invariant else for_lemmas)
+            for statement, account in self._accounts.items()
+        )
+
+    def entries(self) -> tuple[Entry, ...]:
+        """The statements that were judged at least once."""
+        return tuple(
+            Entry(
+                statement.id,
+                statement.says,
+                statement.formula,
+                statement.invariant,
+                {str(outcome): account.counts[outcome] for outcome in Outcome if outcome in account.counts},
+                None if account.margin is None else Decimal(text(account.margin, 3)),
+                account.margin_iteration,
+                None if account.tight_width is None else Decimal(text(account.tight_width, 2, ROUND_CEILING)),
+            )
+            for statement, account in self._accounts.items()
+            if account.counts
+        )
+
+
+def ledger_table(entries: Sequence[Entry]) -> Table:
+    rows = [
+        (
+            entry.id,
+            ", ".join(f"{count} {outcome.replace('_', ' ')}" for outcome, count in entry.counts.items()),
+            "" if entry.smallest_margin is None else f"{entry.smallest_margin:g}",
+            "" if entry.margin_iteration is None else str(entry.margin_iteration),
+            f"{entry.says}: {entry.formula}",
+        )
+        for entry in entries
+    ]
+    notes = [
+        f"Where {entry.id} is tight, its sides agree to within {entry.tight_width:g}."
+        for entry in entries
+        if entry.tight_width is not None
+    ]
+    return Table("Ledger", ("statement", "outcomes", "least margin", "at", "what it says"), rows, notes)

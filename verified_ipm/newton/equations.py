@@ -1,0 +1,95 @@
+"""The equations that every iterate meets: Ax = b and s = g(x) − Aᵀy.
+
+For an LCP there is no A, and g(x) = Mx + q. For a program, g is the objective's gradient.
+"""
+
+from fractions import Fraction
+from functools import cached_property
+
+import numpy as np
+
+from ..arithmetic import Arithmetic, Scalar, Vec, arithmetic_of, maximum
+from ..deadline import Deadline
+from ..iterates import ExactVector, Point
+from ..problems import LCP, Matrix, Problem, RunningSumMatrix
+from .basis import Basis
+from .operators import ExactOperator, Operator, Sparse
+
+
+class Equations:
+    """`problem` is an LCP or a program in standard form.
+
+    `handicap` must be a proved bound on the handicap of g's Jacobian, 0 for a convex objective, or None.
+    """
+
+    def __init__(self, problem: Problem, handicap: Fraction | None, deadline: Deadline) -> None:
+        self.handicap, self.deadline = handicap, deadline
+        self.objective = None
+        self.n = n = len(problem.column_names)
+        if isinstance(problem, LCP):
+            H, shift = RunningSumMatrix.recognise(problem.M) or problem.M, problem.q
+            A, b = Matrix((0, n), ()), tuple[Fraction, ...]()
+        else:
+            H, shift = problem.Q or Matrix.from_entries((n, n), ()), problem.c
+            A, b = problem.A, problem.b
+            if problem.f is not None:
+                from ..expressions.objective import Objective
+
+                self.objective = Objective(problem.f, problem.column_names)
+        self.m = A.shape[0]
+        self.H, self.A, self.At = ExactOperator(H), ExactOperator(A), ExactOperator(A.transposed)
+        self.shift, self.b = ExactVector.of(shift), ExactVector.of(b)
+        self.basis = Basis(A, b, deadline)
+        self._constants: dict[str, tuple[int, Vec, Vec]] = {}
+
+    @property
+    def linear(self) -> bool:
+        return self.objective is None
+
+    def jacobian(self, x: Vec) -> Operator:
+        arithmetic = arithmetic_of(x)
+        if self.objective is None:
+            return self.H.image(arithmetic)
+        rows, columns, values = self.objective.hessian(x, arithmetic)
+        order = np.argsort(rows, kind="stable")
+        return Sparse(self.n, rows[order], columns[order], values[order], arithmetic.scalar(0))
+
+    def minus_multipliers(self, values: Vec, y: Vec) -> Vec:
+        return values - self.At.image(arithmetic_of(values)).times(y) if self.m else values
+
+    def slack(self, x: Vec, y: Vec) -> Vec:
+        arithmetic = arithmetic_of(x)
+        if self.objective is not None:
+            return self.minus_multipliers(self.objective.gradient(x, arithmetic), y)
+        return self.minus_multipliers(self.jacobian(x).times(x) + self._constants_in(arithmetic)[0], y)
+
+    def exact_slack(self, x: ExactVector, y: ExactVector) -> ExactVector | None:
+        if not self.linear:
+            return None
+        gradient = self.H.times(x) + self.shift
+        return gradient - self.At.times(y) if self.m else gradient
+
+    def residual(self, point: Point) -> Scalar:
+        """The largest residual: exact at an exact point, and otherwise relative to the size of the terms."""
+        if (exact := point.exact) is not None:
+            primal = (self.A.times(exact.x) - self.b).largest_size()
+            slack = self.exact_slack(exact.x, exact.y)
+            if exact.s is None or slack is None:
+                return primal  # s is then defined by its equation
+            return max(primal, (slack - exact.s).largest_size())
+        arithmetic = arithmetic_of(point.x)
+        primal_residuals = self.A.image(arithmetic).times(point.x) - self._constants_in(arithmetic)[1]
+        residuals = np.concatenate([self.slack(point.x, point.y) - point.s, primal_residuals])
+        return maximum(abs(residuals)) / (arithmetic.scalar(self.size) * (1 + maximum(abs(point.x))))
+
+    @cached_property
+    def size(self) -> Fraction:
+        """At least 1, and at least the norm of each matrix and vector."""
+        norms = self.H.norm, self.A.norm, self.At.norm, self.shift.largest_size(), self.b.largest_size()
+        return Fraction(max(1, *norms))
+
+    def _constants_in(self, arithmetic: Arithmetic) -> tuple[Vec, Vec]:
+        if self._constants.get(arithmetic.name, (0,))[0] != arithmetic.bits:
+            shift, b = self.shift.in_arithmetic(arithmetic), self.b.in_arithmetic(arithmetic)
+            self._constants[arithmetic.name] = arithmetic.bits, shift, b
+        return self._constants[arithmetic.name][1:]

@@ -1,0 +1,139 @@
+"""The public functions `run` and `crosscheck`."""
+
+from collections.abc import Callable
+from contextlib import nullcontext
+from dataclasses import replace
+from fractions import Fraction
+
+from ..arithmetic import arithmetic_named
+from ..baselines import BASELINES
+from ..deadline import Deadline
+from ..errors import InputError
+from ..files import StrPath, whole_file
+from ..inputs import Source, exact, load
+from ..problems import LCP
+from .baseline import run_without_monitor
+from .crosschecking import Crosscheck, crosscheck_run
+from .interior import run_interior
+from .options import Number, Options
+from .precision import Precision
+from .records import Record
+from .result import Run
+
+DEFAULT_TOLERANCE = Fraction(1, 10**6)
+
+
+def run(
+    problem: Source,
+    *,
+    method: str | None = None,
+    phi: str | None = None,
+    theta: Number | None = None,
+    tau: Number | None = None,
+    kappa: Number | None = None,
+    eps: Number | None = None,
+    step: str = "theory",
+    printed_step: bool = False,
+    arithmetic: str | None = None,
+    precision: int | None = None,
+    max_precision: int | None = None,
+    max_iterations: int | None = None,
+    time_limit: float | None = None,
+    trace: StrPath | None = None,
+    history: bool = False,
+    on_iterate: Callable[[Record], None] | None = None,
+    progress: bool = True,
+) -> Run:
+    """Run one of the papers' algorithms, judge every iteration, and finish with a certified answer.
+
+    `problem` is a problem, a path, `FAMILY:N` or a dict in the JSON layout. An option left at None takes
+    the paper's value, and `method` the theory method that fits the problem. `theta` and `tau` may be
+    expressions in n and kappa, and `theta` may be "best". `step` is "theory" or "adaptive".
+    `printed_step` leaves s unmended on a non-quadratic objective.
+
+    `arithmetic` is "ball" (the default, except for the baselines), "mp" or "float64". In balls the
+    precision rises by itself, from at least `precision` bits to at most `max_precision`.
+
+    A `Record` of each iterate goes to `on_iterate`, to the file `trace` and, if asked for, to the
+    result's `history`. A limit or Ctrl-C ends the run with what was proved until then.
+    """
+    deadline = Deadline(time_limit)
+    loaded = load(problem)
+    options = Options(
+        method=method,
+        phi=phi,
+        theta=theta,
+        tau=tau,
+        kappa=kappa,
+        eps=eps,
+        step=step,
+        printed_step=printed_step,
+        max_iterations=max_iterations,
+    )
+    is_baseline = options.method_for(loaded) in BASELINES
+    default = "ball" if not is_baseline else "float64" if precision is None else "mp"
+    numbers = arithmetic_named(default if arithmetic is None else arithmetic, precision)
+    if max_precision is not None and not numbers.rigorous:
+        raise InputError(f"the precision of {numbers.name} never rises, so it takes no highest precision")
+    bits = Precision(precision, max_precision)
+    records: list[Record] = []
+
+    def keep(record: Record) -> None:
+        if history:
+            records.append(record)
+        if on_iterate is not None:
+            on_iterate(record)
+
+    observe = keep if history or on_iterate else None
+    with nullcontext() if trace is None else whole_file(trace) as stream:
+        if is_baseline and isinstance(loaded, LCP):
+            result = run_without_monitor(
+                loaded, options, numbers, deadline, trace=stream, observe=observe, progress=progress
+            )
+        else:
+            result = run_interior(
+                loaded, options, numbers, bits, deadline, trace=stream, observe=observe, progress=progress
+            )
+    return replace(result, history=tuple(records))
+
+
+def crosscheck(
+    problem: Source,
+    *,
+    method: str | None = None,
+    phi: str | None = None,
+    theta: Number | None = None,
+    tau: Number | None = None,
+    kappa: Number | None = None,
+    eps: Number | None = None,
+    step: str = "theory",
+    printed_step: bool = False,
+    tolerance: Number = DEFAULT_TOLERANCE,
+    max_iterations: int | None = None,
+    time_limit: float | None = None,
+    history: bool = False,
+    progress: bool = True,
+) -> Crosscheck:
+    """Run a method in float64, and hold each iteration against the true one from the same point.
+
+    An iteration is faithful if no entry of x or s, nor μ, is off by more than a relative `tolerance`.
+    The other options are those of `run`.
+    """
+    deadline = Deadline(time_limit)
+    loaded = load(problem)
+    if method in BASELINES:
+        raise InputError(f"{method} has no verified step to be held against: choose an interior-point method")
+    if (allowed := exact(tolerance, name="tolerance")) <= 0:
+        raise InputError("the tolerance must be positive")
+    options = Options(
+        method=method,
+        phi=phi,
+        theta=theta,
+        tau=tau,
+        kappa=kappa,
+        eps=eps,
+        step=step,
+        printed_step=printed_step,
+        max_iterations=max_iterations,
+    )
+    return crosscheck_run(loaded, options, allowed, deadline, history=history, progress=progress)

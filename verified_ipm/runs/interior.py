@@ -1,0 +1,173 @@
+"""A whole run of an interior-point method: plan, loop, answer and verdict."""
+
+import time
+import warnings
+from collections.abc import Callable
+from dataclasses import replace
+from fractions import Fraction
+from typing import IO, Any
+
+from ..answer import Answer
+from ..arithmetic import Arithmetic
+from ..checker.handicap import kappa_of
+from ..deadline import Deadline
+from ..errors import InputWarning, OutOfTime
+from ..iterates import Point
+from ..problems import LCP, Problem
+from ..rationals import decimal_text, exact_text
+from ..rounding import round_program
+from .loop import Loop
+from .options import Options
+from .plan import Plan
+from .precision import Precision
+from .preparation import CannotIterate, solve_in_time
+from .records import Record, TraceWriter, vectors_of
+from .result import Run
+from .steppers import PlainStepper, VerifiedStepper
+
+_MANY_ITERATIONS, _HOPELESS_ITERATIONS = 10**6, 10**7
+
+
+def run_interior(
+    problem: Problem,
+    options: Options,
+    arithmetic: Arithmetic,
+    precision: Precision,
+    deadline: Deadline,
+    *,
+    trace: IO[str] | None,
+    observe: Callable[[Record], None] | None,
+    progress: bool,
+) -> Run:
+    name = options.method_for(problem)
+    result = Run(
+        answer=Answer(problem),
+        method=name,
+        arithmetic=arithmetic.name,
+        verdict="undecided" if arithmetic.rigorous else "unchecked",
+        eps=options.eps_for(name),
+        n=len(problem.column_names),
+        step=options.step,
+    )
+    try:
+        try:
+            plan = Plan(problem, options, deadline)
+            result = replace(result, **settings_of(plan))
+            require_hope(plan)
+        except CannotIterate as stop:
+            result = replace(result, stopped=str(stop))
+            return replace(result, answer=stop.answer or solve_in_time(problem, deadline))
+        stepper = VerifiedStepper(plan, precision) if arithmetic.rigorous else PlainStepper(plan, arithmetic)
+        writer = None if trace is None else TraceWriter(trace, _heading(result))
+
+        def observer(record: Record, point: Point) -> None:
+            if writer is not None:
+                writer.write(record, vectors_of(point, stepper.arithmetic))
+            if observe is not None:
+                observe(record)
+
+        loop, began = Loop(plan, stepper, observer if writer or observe else None), time.perf_counter()
+        loop.finish(progress=progress)
+        result = _with_books(replace(result, seconds=time.perf_counter() - began), loop)
+        if loop.stopped:
+            return replace(result, answer=Answer(problem, reason=loop.stopped))
+        return _with_answer(result, loop)
+    except (OutOfTime, KeyboardInterrupt) as stop:
+        reason = str(stop) or "interrupted"
+        return replace(result, answer=Answer(problem, reason=reason), stopped=result.stopped or reason)
+
+
+def settings_of(plan: Plan) -> dict[str, Any]:
+    return {
+        "n": plan.n,
+        "phi": plan.phi.name,
+        "step": None if plan.method.practical else plan.options.step,
+        "tau": plan.tau and plan.tau.value,
+        "theta": plan.theta,
+        "kappa": plan.kappa if plan.method.family == "lcp" else None,
+        "iteration_bound": plan.iteration_bound(),
+        "iterated_on": plan.prepared.formulation.description,
+        "assumptions": plan.prepared.assumptions,
+        "notes": tuple(plan.notes),
+    }
+
+
+def require_hope(plan: Plan) -> None:
+    """Warn of a very long run at once, and decline one that cannot end unless the user has set a limit."""
+    expected = plan.expected_iterations()
+    if expected < _MANY_ITERATIONS or plan.theta is None:
+        return
+    cause, instead = (
+        f"θ = {decimal_text(plan.theta, 3)}",
+        "a larger --theta, --step adaptive, or the command solve",
+    )
+    if plan.method.name == "lcp" and plan.kappa:
+        cause += f", with κ = {decimal_text(plan.kappa, 3)},"
+        instead = (
+            "--method lcp-practical, --step adaptive with --tau 1/2, a smaller --kappa, or the command solve"
+        )
+    message = f"{cause} needs about {decimal_text(expected, 2)} iterations; the alternatives are {instead}"
+    warnings.warn(message, InputWarning, stacklevel=2)
+    if (
+        expected >= _HOPELESS_ITERATIONS
+        and plan.options.max_iterations is None
+        and plan.deadline.seconds is None
+    ):
+        raise CannotIterate(f"{message}. To iterate anyway, give --max-iterations or --time-limit")
+
+
+def _heading(result: Run) -> dict[str, Any]:
+    numbers = {key: getattr(result, key) for key in ("tau", "theta", "kappa", "eps")}
+    settings = {key: exact_text(value) for key, value in numbers.items() if value is not None}
+    return {"run": {key: getattr(result, key) for key in ("method", "phi", "step", "arithmetic")} | settings}
+
+
+def _with_books(result: Run, loop: Loop) -> Run:
+    violated = loop.ledger.first_violation is not None and loop.stepper.arithmetic.rigorous
+    return replace(
+        result,
+        verdict="violated" if violated else result.verdict,
+        iterations=loop.iterations,
+        stopped=loop.stopped,
+        ledger=loop.ledger.entries(),
+        first_violation=loop.ledger.first_violation,
+        witness=_confirmed_witness(loop),
+        largest_kappa=loop.largest_kappa,
+        highest_precision=loop.highest_precision or None,
+    )
+
+
+def _confirmed_witness(loop: Loop) -> dict[str, Fraction] | None:
+    """An enlargement only adds to the positive terms, so the user's own part of Δx is a witness for M."""
+    problem, stated = loop.plan.problem, loop.plan.kappa
+    if loop.kappa_witness is None or stated is None or not isinstance(problem, LCP):
+        return None
+    y = loop.kappa_witness[: problem.n]
+    kappa = kappa_of(problem.M, y)
+    return dict(zip(problem.column_names, y, strict=True)) if kappa is None or kappa > stated else None
+
+
+def _with_answer(result: Run, loop: Loop) -> Run:
+    plan, problem, deadline = loop.plan, loop.plan.problem, loop.plan.deadline
+    prepared, notes = plan.prepared, result.notes
+    x, y = prepared.formulation.recover(*loop.stepper.values())
+    if prepared.enclose is not None:
+        answer = prepared.enclose(x, y)
+    elif isinstance(problem, LCP):
+        from ..rounding.lcp import round_lcp
+
+        answer = round_lcp(problem, x, deadline)
+    else:
+        answer = round_program(problem, x, y, deadline)
+    if answer is None:
+        answer = prepared.solution or solve_in_time(problem, deadline)
+        if answer.status not in ("infeasible", "unbounded", "unknown"):
+            notes += ("the last iterate did not round to an answer, so `solve` found this one",)
+    assumptions = tuple(dict.fromkeys((*result.assumptions, *answer.assumptions)))
+    verdict = result.verdict
+    if verdict == "undecided" and loop.ledger.all_proved:
+        verdict = "conditional" if assumptions else "proved"
+    last_x = x if len(x) == len(problem.column_names) else None
+    return replace(
+        result, answer=answer, verdict=verdict, assumptions=assumptions, notes=notes, last_x=last_x
+    )

@@ -1,0 +1,134 @@
+"""The main loop: iterate until ε, a violation or a limit, and keep the books."""
+
+from collections.abc import Callable
+from decimal import Decimal
+from fractions import Fraction
+
+from ..arithmetic import Scalar, midpoint, text
+from ..errors import OutOfTime
+from ..iterates import Iteration, Point
+from ..monitor import Finding, Ledger
+from ..newton import NoStep
+from ..progress import progress_bar
+from ..theory import invariants, lcp
+from .interrupts import uninterrupted
+from .plan import Plan
+from .records import Record, decimal, measure
+from .steppers import Stepper
+
+Observer = Callable[[Record, Point], None]
+
+
+class Loop:
+    """After `finish`, `stopped` is empty if the gap reached its target, and otherwise says why not.
+
+    `no_step` is set if the arithmetic could not give the next step.
+    """
+
+    def __init__(self, plan: Plan, stepper: Stepper, observer: Observer | None = None) -> None:
+        self.plan, self.stepper, self._observer = plan, stepper, observer
+        self.ledger = Ledger(plan.checklist)
+        self.iterations = self.highest_precision = 0
+        self.stopped, self.no_step = "", False
+        self.largest_kappa: Decimal | None = None
+        self.kappa_witness: tuple[Fraction, ...] | None = None
+        self._as_analysed = plan.equations.linear
+        self._last: Point | None = None
+
+    def finish(self, *, progress: bool, on_iteration: Callable[[Iteration], None] | None = None) -> None:
+        try:
+            self.stopped = self._iterate(progress, on_iteration)
+        except NoStep as error:
+            self.stopped, self.no_step = f"at iteration {self.iterations}, {error}", True
+        except OutOfTime as error:
+            self.stopped = str(error)
+        except KeyboardInterrupt:
+            self.stopped = "interrupted"
+        if not self.stopped:
+            self._judge_count()
+        if self._observer is not None and self._last is not None:
+            with self.stepper.arithmetic.active():
+                bits = self.stepper.arithmetic.bits
+                self._observer(measure(self.plan, self.iterations, self._last, None, bits), self._last)
+
+    def _iterate(self, progress: bool, on_iteration: Callable[[Iteration], None] | None) -> str:
+        plan, stepper = self.plan, self.stepper
+        findings = stepper.judge_start()
+        with uninterrupted():
+            self._record(findings)
+            self._last = stepper.point
+        expected, limit = plan.expected_iterations(), plan.options.max_iterations
+        if limit is None:
+            limit = 50 * (expected + plan.n + 20)  # only a run that has stalled gets this far
+        total = None if plan.adaptive or plan.method.practical else min(expected, limit)
+        with progress_bar(plan.method.name, total, enabled=progress) as tick:
+            while not (reason := self._reason_to_stop(findings)) and not stepper.has_converged():
+                if self.iterations >= limit:
+                    return f"the limit of {limit} iterations was reached"
+                plan.deadline.check()
+                iteration, findings = stepper.advance(self.iterations)
+                with uninterrupted(), stepper.arithmetic.active():
+                    self._commit(iteration, findings)
+                if on_iteration is not None:
+                    on_iteration(iteration)
+                tick(f"gap {text(iteration.end.gap, 2)}")
+        return reason
+
+    def _reason_to_stop(self, findings: list[Finding]) -> str:
+        for finding in () if self.plan.method.practical else findings:
+            if finding.fails and self.stepper.arithmetic.rigorous:
+                return f"{finding.statement.id} is violated at iteration {finding.iteration}"
+            # Rounding errors can break a lemma or the equations without harming the next step.
+            if (
+                finding.fails
+                and finding.statement.invariant
+                and finding.statement is not invariants.equations
+            ):
+                return f"{finding.statement.id} fails in {self.stepper.arithmetic.name} at iteration {finding.iteration}"
+        return self.stepper.stuck
+
+    def _record(self, findings: list[Finding]) -> None:
+        with self.stepper.arithmetic.active():
+            self.ledger.record(findings)
+        self.highest_precision = max(self.highest_precision, self.stepper.arithmetic.bits)
+
+    def _commit(self, iteration: Iteration, findings: list[Finding]) -> None:
+        plan, arithmetic = self.plan, self.stepper.arithmetic
+        self._record(findings)
+        if plan.adaptive and iteration.theta is not None and plan.theta is not None:
+            self._as_analysed &= bool(iteration.theta >= arithmetic.scalar(plan.theta))
+        if plan.method.family == "lcp":
+            self._note_kappa(iteration, findings)
+        if self._observer is not None:
+            error = _left_side(findings, invariants.rounding)
+            self._observer(
+                measure(plan, self.iterations, iteration.start, iteration, arithmetic.bits, error),
+                iteration.start,
+            )
+        self.iterations += 1
+        self._last = iteration.end
+
+    def _note_kappa(self, iteration: Iteration, findings: list[Finding]) -> None:
+        direction = iteration.corrector.direction
+        if (kappa := decimal(direction.kappa)) is not None:
+            self.largest_kappa = max(kappa, self.largest_kappa or 0 * kappa)
+        exceeded = any(finding.fails and finding.statement is lcp.stated_handicap for finding in findings)
+        if exceeded and self.kappa_witness is None:
+            self.kappa_witness = tuple(map(midpoint, direction.dx))
+
+    def _judge_count(self) -> None:
+        plan = self.plan
+        arithmetic = plan.bound_arithmetic
+        with arithmetic.active():
+            findings = plan.monitor(arithmetic).at_end(
+                plan.tally(arithmetic, self.iterations, self._as_analysed)
+            )
+            self.ledger.record(
+                findings if self.stepper.arithmetic.rigorous else map(Finding.merely_observed, findings)
+            )
+
+
+def _left_side(findings: list[Finding], statement: object) -> Scalar:
+    return next(
+        (item.relation.left for item in findings if item.statement is statement and item.relation), None
+    )

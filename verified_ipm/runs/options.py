@@ -1,0 +1,98 @@
+"""What the user asked for, checked before any work starts."""
+
+from dataclasses import dataclass
+from fractions import Fraction
+from numbers import Integral
+
+from ..baselines import BASELINES
+from ..errors import InputError
+from ..inputs import exact
+from ..methods import METHODS
+from ..problems import LCP, Problem
+from ..rationals import brief_text, quoted
+
+Number = Fraction | int | float | str
+METHOD_NAMES = (*METHODS, *BASELINES)
+_THEORY_METHOD = {"lp": "cp", "lcp": "lcp", "qp": "convex-pc", "convex": "convex-pc"}
+_KIND_NAMES = {"lp": "an LP", "lcp": "an LCP", "qp": "a QP", "convex": "a general convex program"}
+_THEORY_EPS, _PRACTICAL_EPS = Fraction(1, 10**8), Fraction(1, 10**5)
+
+
+def methods_for(problem: Problem) -> list[str]:
+    """The methods that apply. Those for LPs also take an LCP that is an LP's self-dual embedding."""
+    families = {"lp": {"lp", "convex"}, "lcp": {"lcp"}}.get(problem.kind, {"convex"})
+    if isinstance(problem, LCP) and _is_skew_symmetric(problem):
+        families.add("lp")
+    names = [name for name, method in METHODS.items() if method.family in families]
+    return [*names, *BASELINES] if isinstance(problem, LCP) else names
+
+
+def _is_skew_symmetric(problem: LCP) -> bool:
+    if problem.M.nonzeros % 2 or any(problem.M.dot((1,) + (0,) * (problem.n - 1))[:1]):
+        return False  # quick, so that a large structured matrix is not written out
+    pairs = zip(problem.M.rows, problem.M.transposed.rows, strict=True)
+    return all(row == tuple((j, -value) for j, value in column) for row, column in pairs)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Options:
+    """None stands for the method's default. `run` documents each option."""
+
+    method: str | None = None
+    phi: str | None = None
+    theta: Number | None = None
+    tau: Number | None = None
+    kappa: Number | None = None
+    eps: Number | None = None
+    step: str = "theory"
+    printed_step: bool = False
+    max_iterations: int | None = None
+
+    def method_for(self, problem: Problem) -> str:
+        """The method's name, once it is known to fit the problem and the other options."""
+        name = _THEORY_METHOD[problem.kind] if self.method is None else self.method
+        if name not in METHOD_NAMES:
+            raise InputError(f"unknown method {quoted(str(name))}: choose from {', '.join(METHOD_NAMES)}")
+        if self.method is not None and name not in (fitting := methods_for(problem)):
+            kind = _KIND_NAMES[problem.kind]
+            raise InputError(f"{name} does not apply to {kind}: choose from {', '.join(fitting)}")
+        if self.step not in ("theory", "adaptive"):
+            raise InputError(f"unknown step {quoted(str(self.step))}: choose theory or adaptive")
+        if self.step == "adaptive" and self.theta is not None:
+            raise InputError("an adaptive step chooses θ itself: leave out either theta or the adaptive step")
+        limit = self.max_iterations
+        if limit is not None and (not isinstance(limit, Integral) or limit < 0):
+            raise InputError(f"the iteration limit must be a whole number, 0 or more, not {limit!r}")
+        if unused := self._unused_by(name):
+            raise InputError(f"the method {name} has no use for {' or '.join(unused)}")
+        return name
+
+    def _unused_by(self, name: str) -> list[str]:
+        method = METHODS.get(name)
+        theory = method is not None and not method.practical
+        uses = {
+            "phi": (self.phi is not None, method is not None),
+            "theta": (self.theta is not None, theory or bool(method and method.practical_theta)),
+            "tau": (self.tau is not None, theory),
+            "kappa": (self.kappa is not None, method is not None and method.family == "lcp"),
+            "an adaptive step": (self.step == "adaptive", theory),
+            "the printed step": (self.printed_step, method is not None and method.family == "convex"),
+        }
+        return [option for option, (given, used) in uses.items() if given and not used]
+
+    def eps_for(self, name: str) -> Fraction:
+        if self.eps is None:
+            return _PRACTICAL_EPS if name in METHODS and METHODS[name].practical else _THEORY_EPS
+        eps = exact(self.eps, name="eps")
+        if eps <= 0:
+            raise InputError(f"eps must be positive, not {brief_text(eps)}")
+        return eps
+
+    def kappa_for(self, problem: LCP) -> Fraction | None:
+        """The κ that the user states, in the options or else in the problem."""
+        if self.kappa is None:
+            return problem.kappa
+        kappa = exact(self.kappa, name="kappa")
+        if kappa < 0:
+            raise InputError(f"kappa must be 0 or more, not {brief_text(kappa)}")
+        return kappa

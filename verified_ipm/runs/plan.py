@@ -1,0 +1,94 @@
+"""Everything that is fixed before a run's first iteration."""
+
+from dataclasses import replace
+from fractions import Fraction
+
+from ..arithmetic import Arithmetic, Ball, Scalar, ceiling, log, midpoint
+from ..deadline import Deadline
+from ..iterates import NAMED_PHIS, Phi, Point
+from ..methods import METHODS, StepRule
+from ..monitor import Monitor
+from ..newton import Equations, ExactIterates
+from ..problems import Problem, Program
+from ..rationals import log2_size
+from ..theory.checklists import CHECKLISTS
+from ..theory.statements import Setting, Tally
+from .options import Options
+from .parameters import tau_for, theta_for
+from .preparation import prepare
+
+
+class Plan:
+    """Raises `InputError` for a bad option or start, and `CannotIterate` if the method has no footing."""
+
+    def __init__(self, problem: Problem, options: Options, deadline: Deadline) -> None:
+        self.problem, self.options, self.deadline = problem, options, deadline
+        self.method = method = METHODS[options.method_for(problem)]
+        self.phi = method.phi if options.phi is None else _phi_named(options.phi)
+        self.eps = options.eps_for(method.name)
+        self.adaptive = options.step == "adaptive"
+        self.prepared = prepare(problem, method, options, deadline)
+        self.iterated = iterated = self.prepared.formulation.problem
+        self.notes = list(self.prepared.notes)
+        self.equations = Equations(iterated, self.prepared.handicap, deadline)
+        self.n, self.kappa = self.equations.n, self.prepared.kappa
+        self.tau = tau_for(method, options, self.n, self.kappa)
+        self.theta = theta_for(method, options, self.n, self.kappa, self.notes)
+        self.gap_target = method.gap_target(self.eps, self.n)
+        self.exact_iterates = ExactIterates(self.equations)
+        assert iterated.x0 is not None
+        self.start = self.exact_iterates.start(
+            iterated.x0, iterated.y0 if isinstance(iterated, Program) else None
+        )
+        checklist = CHECKLISTS[method.name]
+        self.checklist = checklist.for_adaptive_step() if self.adaptive else checklist
+        self.extra_bits = self._extra_bits()
+        self.bound_arithmetic = Ball(
+            192 + 2 * self.extra_bits + self.exact_iterates.cancellation_bits(self.start)
+        )
+
+    def _extra_bits(self) -> int:
+        """Rounding must stay well below θ and τ, however small they are."""
+        sizes = [value for value in (self.theta, self.tau and self.tau.value) if value]
+        return max([0, *(-log2_size(value) - 12 for value in sizes)])
+
+    def monitor(self, arithmetic: Arithmetic) -> Monitor:
+        tau = None if self.tau is None else self.tau.exact_or_in(arithmetic)
+        theta = None if self.theta is None else arithmetic.scalar(self.theta)
+        return Monitor(self.checklist, Setting(tau, theta, self.kappa, self.equations.residual))
+
+    def rule(self, setting: Setting, point: Point) -> StepRule:
+        rule = StepRule(setting.theta, setting.tau_like(point.mu), self.method.rate)
+        if not self.adaptive:
+            return rule
+        bits_to_go = log2_size(midpoint(point.mu) * self.n / self.gap_target)
+        return replace(rule, least_shrink=Fraction(1, 8 << max(0, bits_to_go)))
+
+    def tally(self, arithmetic: Arithmetic, iterations: int = 0, as_analysed: bool = True) -> Tally:
+        start = self.exact_iterates.point(self.start, arithmetic, self.phi)
+        return Tally(start, arithmetic.scalar(self.gap_target), iterations, as_analysed)
+
+    def iteration_bound(self) -> int | None:
+        if self.checklist.iteration_bound is None:
+            return None
+        arithmetic = self.bound_arithmetic
+        with arithmetic.active():
+            return self.checklist.iteration_bound(self.tally(arithmetic), self.monitor(arithmetic).setting)
+
+    def expected_iterations(self) -> int:
+        """A rough count, for the progress bar and to tell a hopeless run at once."""
+        arithmetic = self.bound_arithmetic
+        with arithmetic.active():
+            tally = self.tally(arithmetic)
+            rate: Scalar = arithmetic.scalar((self.theta or Fraction(1, 2)) * self.method.rate)
+            if self.adaptive and self.tau is not None:
+                rate = rate.max(arithmetic.scalar(self.tau.value) / arithmetic.scalar(self.n).sqrt())
+            return max(0, ceiling(log(tally.start.gap / tally.eps) / rate))
+
+
+def _phi_named(text: str) -> Phi:
+    if text in NAMED_PHIS:
+        return NAMED_PHIS[text]
+    from ..expressions.transformation import phi_named
+
+    return phi_named(text)

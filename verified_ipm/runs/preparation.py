@@ -1,0 +1,141 @@
+"""From a user's problem to one that a method can iterate on, with what is proved about its matrix."""
+
+import warnings
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
+from fractions import Fraction
+
+from ..answer import Answer
+from ..deadline import Deadline
+from ..errors import InputWarning
+from ..methods import Method
+from ..problems import LCP, Problem, Program, RunningSumMatrix, Vector
+from ..rationals import decimal_text
+from ..solver import require_convex, solve
+from ..transforms import Formulation, enlarged_lcp, enlarged_program, self_dual_embedding
+from .options import Options
+from .parameters import tau_for
+
+_ANALYSIS_SECONDS = 20
+
+
+class CannotIterate(Exception):
+    """The method has nothing to work with. `answer` is what is known of the problem anyway, if anything."""
+
+    def __init__(self, reason: str, answer: Answer | None = None) -> None:
+        super().__init__(reason)
+        self.answer = answer
+
+
+@dataclass(frozen=True)
+class Prepared:
+    """`handicap` is a proved bound for the Newton systems, and `kappa` the value that the theorem is given.
+
+    `solution` is the answer that sized an enlargement. `enclose` ends a run on a non-quadratic objective.
+    """
+
+    formulation: Formulation
+    handicap: Fraction | None = Fraction(0)
+    kappa: Fraction | None = Fraction(0)
+    assumptions: tuple[str, ...] = ()
+    notes: list[str] = field(default_factory=list)
+    solution: Answer | None = None
+    enclose: Callable[[Vector, Vector], Answer | None] | None = None
+
+
+def prepare(problem: Problem, method: Method, options: Options, deadline: Deadline) -> Prepared:
+    if isinstance(problem, LCP):
+        return _prepare_lcp(problem, method, options, deadline)
+    if problem.kind == "convex":
+        return _prepare_convex(problem, deadline)
+    require_convex(problem, deadline)
+    if problem.x0 is not None:
+        return Prepared(Formulation(problem))
+    if method.family == "lp":
+        return Prepared(self_dual_embedding(problem))
+    solution = solve_in_time(problem, deadline)
+    x, y = (solution.x, solution.y) if solution.status == "optimal" else ({}, {})
+    proximity = _proximity(method, options, sum(problem.A.shape) + 2, Fraction(0))
+    return Prepared(enlarged_program(problem, [*x.values()], [*y.values()], proximity), solution=solution)
+
+
+def solve_in_time(problem: Problem, deadline: Deadline) -> Answer:
+    deadline.check()
+    answer = solve(problem, time_limit=None if deadline.seconds is None else max(0, deadline.remaining))
+    if answer.certificate is None:
+        deadline.check()
+        if answer.reason == "interrupted":
+            raise KeyboardInterrupt
+    return answer
+
+
+def _proximity(method: Method, options: Options, n: int, kappa: Fraction | None) -> Fraction:
+    tau = tau_for(method, options, n, kappa)
+    return Fraction(1, 2) if tau is None else tau.value
+
+
+def _prepare_lcp(problem: LCP, method: Method, options: Options, deadline: Deadline) -> Prepared:
+    known = Prepared(Formulation(problem))  # a method for LPs only gets a skew-symmetric matrix
+    if method.family == "lcp":
+        known = _with_handicap(known, problem, method, options.kappa_for(problem), deadline)
+    if problem.x0 is not None:
+        return known
+    ones = (Fraction(1),) * problem.n
+    slacks = problem.slack(ones)
+    if slacks[0] > 0 and len(set(slacks)) == 1:
+        centred = Formulation(replace(problem, x0=ones), "the problem as written, from x = e")
+        return replace(known, formulation=centred)
+    solution = solve_in_time(problem, deadline)
+    proximity = _proximity(method, options, 2 * problem.n, known.kappa)
+    enlarged = enlarged_lcp(problem, [*solution.x.values()], proximity)
+    return replace(known, formulation=enlarged, solution=solution)
+
+
+def _with_handicap(
+    known: Prepared, problem: LCP, method: Method, stated: Fraction | None, deadline: Deadline
+) -> Prepared:
+    from ..sufficiency import handicap, upper_bound
+
+    def seconds() -> float:
+        return max(0, min(_ANALYSIS_SECONDS, deadline.remaining))
+
+    if method.practical and RunningSumMatrix.recognise(problem.M):
+        return replace(known, handicap=None, kappa=stated)  # its Newton systems need no bound
+    proved = upper_bound(problem.M, Deadline(seconds()))
+    if stated is not None or method.practical:
+        return replace(known, handicap=proved, kappa=stated)
+    if proved is not None:
+        note = f"κ = {decimal_text(proved)} is a proved bound on the handicap of M"
+        return replace(known, handicap=proved, kappa=proved, notes=[note])
+    analysis = handicap(problem, time_limit=seconds())
+    deadline.check()
+    if analysis.lower is None:
+        raise CannotIterate("M is not sufficient, so it has no handicap and the theorem does not apply")
+    # A witness seldom attains the supremum, and a κ that is too small would end in a violation.
+    guess = 2 * analysis.lower + 1
+    note = f"no bound on the handicap could be proved: κ = {decimal_text(guess)} is a guess, checked on each step"
+    warnings.warn(note, InputWarning, stacklevel=2)
+    return replace(known, handicap=None, kappa=guess, notes=[note])
+
+
+def _prepare_convex(problem: Program, deadline: Deadline) -> Prepared:
+    from ..checker.enclosure import ASSUMED_CONVEX
+    from ..expressions.convexity import is_convex
+    from ..solver.convex import enclose, find_start
+
+    assert problem.f is not None
+    if problem.x0 is not None:
+        prepared = Prepared(Formulation(problem), enclose=lambda x, y: enclose(problem, x, y))
+    else:
+        start = find_start(problem, deadline)
+        if isinstance(start, Answer):
+            raise CannotIterate("no interior start was found", start)
+        same = start.problem.A == problem.A
+        description = "the problem as written" if same else "an equivalent problem that has an interior"
+        formulation = Formulation(start.problem, f"{description}, from a start found by centring")
+        prepared = Prepared(formulation, enclose=start.finish)
+    iterated = prepared.formulation.problem
+    assert isinstance(iterated, Program)
+    if iterated.f is None or is_convex(iterated.f, iterated.column_names):
+        return prepared
+    return replace(prepared, handicap=None, assumptions=(ASSUMED_CONVEX,))

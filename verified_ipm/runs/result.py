@@ -1,0 +1,99 @@
+"""The result of a run."""
+
+from dataclasses import dataclass
+from decimal import Decimal
+from fractions import Fraction
+from typing import Any
+
+from ..answer import Answer
+from ..monitor import Entry, Violation
+from ..problems import Certificate
+from ..rationals import exact_text
+from .records import Record
+
+
+@dataclass(frozen=True, kw_only=True, repr=False)
+class Run:
+    """`verdict` speaks of the iterations, and `answer` of the problem. Neither rests on the other.
+
+    `stopped` says why the run ended before reaching ε, and is empty if it got there. `witness` is an
+    exact vector y with κ(y) above the stated κ, after a violation of that kind. `history` is empty
+    unless it was asked for. `seconds` is the time of the iterations alone, and `last_x` their last
+    point, in the user's variables.
+    """
+
+    answer: Answer
+    method: str
+    arithmetic: str
+    verdict: str
+    eps: Fraction
+    n: int
+    iterations: int = 0
+    iteration_bound: int | None = None
+    phi: str | None = None
+    step: str | None = None
+    tau: Fraction | None = None
+    theta: Fraction | None = None
+    kappa: Fraction | None = None
+    iterated_on: str = "the problem as written"
+    stopped: str = ""
+    assumptions: tuple[str, ...] = ()
+    notes: tuple[str, ...] = ()
+    ledger: tuple[Entry, ...] = ()
+    first_violation: Violation | None = None
+    witness: dict[str, Fraction] | None = None
+    largest_kappa: Decimal | None = None
+    highest_precision: int | None = None
+    seconds: float = 0.0
+    history: tuple[Record, ...] = ()
+    last_x: tuple[Fraction, ...] | None = None
+
+    @property
+    def status(self) -> str:
+        return self.answer.status
+
+    @property
+    def certified(self) -> bool:
+        return self.answer.certified
+
+    @property
+    def objective(self) -> Fraction | None:
+        return self.answer.objective
+
+    @property
+    def objective_bounds(self) -> tuple[Fraction, Fraction] | None:
+        return self.answer.objective_bounds
+
+    @property
+    def x(self) -> dict[str, Fraction]:
+        return self.answer.x
+
+    @property
+    def certificate(self) -> Certificate | None:
+        return self.answer.certificate
+
+    @property
+    def checks(self) -> dict[str, dict[str, int]]:
+        """Statement id → outcome → count."""
+        return {entry.id: dict(entry.counts) for entry in self.ledger}
+
+    def to_json(self) -> dict[str, Any]:
+        data = self.answer.to_json()
+        plain = ("method", "phi", "step", "arithmetic", "n", "iterations", "iteration_bound", "verdict")
+        data |= {key: getattr(self, key) for key in (*plain, "iterated_on", "highest_precision", "checks")}
+        for key in ("eps", "tau", "theta", "kappa"):
+            data[key] = None if getattr(self, key) is None else exact_text(getattr(self, key))
+        if self.witness is not None:
+            data["witness"] = {name: exact_text(value) for name, value in self.witness.items()}
+        return data | {
+            "stopped": self.stopped or None,
+            "assumptions": list(self.assumptions),
+            "notes": [*self.notes, *self.answer.notes],
+            "first_violation": self.first_violation and dict(vars(self.first_violation)),
+            "ledger": [entry.to_json() for entry in self.ledger],
+            "largest_kappa": None if self.largest_kappa is None else f"{self.largest_kappa:g}",
+            "seconds": f"{self.seconds:.3g}",
+        }
+
+    def __repr__(self) -> str:
+        return f"<Run: {self.method}, {self.verdict} after {self.iterations} iterations, {self.status}>"
