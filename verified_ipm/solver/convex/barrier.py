@@ -8,6 +8,7 @@ from flint import arb
 
 from ...arithmetic import Ball, Scalar, Vec, is_finite, log, midpoint, norm, sqrt
 from ...deadline import Deadline
+from ...expressions.build import MAX_NUMBER_BITS
 from ...expressions.objective import objective_of
 from ...problems import Program, Vector
 from ...rationals import log2_size, round_down
@@ -69,9 +70,13 @@ class Barrier:
             raise Stalled("the Hessian of f is not defined at an iterate")
         target = centres(np.array([self.mu]) / x)
         hessian = Triplets(rows, columns, centres(values), len(x))
-        dx, minus_dy = solve_kkt(hessian, centres(z / x), self.A, target - s, self.b - self.A @ x)
+        # What is left of b − Ax will be put right exactly, and that must move ∇f by far less than μ/x.
+        stiffness = largest(x * hessian.sums(abs(values) * x[columns]))
+        tolerance = 2.0**-60 * self.mu / (self.mu + stiffness)
+        residual = self.b - self.A @ x
+        dx, minus_dy = solve_kkt(hessian, centres(z / x), self.A, target - s, residual, tolerance)
         self.y = centres(self.y - minus_dy)
-        slope = ((s + self.At @ minus_dy - target) @ dx).mid()
+        slope = -(dx @ (hessian @ dx + z / x * dx)).mid()
         length = self._length(dx, slope)
         self.x = centres(x + dx * length)
         aimed = centres(np.array([self.mu]) / self.x)
@@ -86,7 +91,7 @@ class Barrier:
         shrink = float(max(centres(-dx / self.x)))
         longest = _TO_BOUNDARY / shrink if shrink > 1e-9 else 1e9
         length, before = min(1.0, longest), self._merit(self.x)
-        noise = (abs(before) + self.mu) * 2.0 ** (40 - WORKING.bits)
+        noise = abs(before) * 2.0 ** (40 - WORKING.bits) + self.mu * 2.0**-40
         if slope > noise:
             raise Stalled("a Newton step does not descend, as happens where f is not convex")
         while not (after := self._merit(self.x + dx * length)) <= before + _ARMIJO * length * slope + noise:
@@ -94,7 +99,8 @@ class Barrier:
             if (length := length / 2) < 1e-150:
                 raise Stalled("no step decreases f within its domain")
         # Far from the minimiser of a steep function, such as exp, a full step is much too short.
-        while 1 <= length <= longest / 2 and after < before + 0.55 * length * slope * (length == 1) - self.mu:
+        beats_the_model = length == 1 and after < before + 0.55 * slope - self.mu
+        while beats_the_model and 2 * length <= longest:
             if not (further := self._merit(self.x + dx * (2 * length))) < after:
                 break
             length, after = 2 * length, further
@@ -107,18 +113,22 @@ class Barrier:
 
     def exact_point(self, proximity: Fraction) -> tuple[Vector, Vector]:
         """Short rationals x and y, feasible, and proved to have ‖e − v‖ < proximity at μ = xᵀs/n."""
+        if max(self.mu, largest(self.y)) > 2**MAX_NUMBER_BITS:
+            raise Stalled("the gradient of f is too large to write out")
+        negligible = self.mu / 2**MAX_NUMBER_BITS
         for bits in (24, 48, 96, 144, 224, WORKING.bits):
-            x, y = self.exact_x(bits), [midpoint(value) for value in self.y]
+            x, y = (
+                self.exact_x(bits),
+                [midpoint(value) if abs(value) > negligible else Fraction(0) for value in self.y],
+            )
             unit = Fraction(2) ** (log2_size(max([*map(abs, y), midpoint(self.mu)])) - bits)
             y = [round(value / unit) * unit for value in y]
             with WORKING.active():
                 balls = WORKING.vector(x)
                 pulls = WORKING.vector(self.problem.A.transposed.dot(y))
                 xs = balls * (self.objective.gradient(balls, WORKING) - pulls)
-                if (
-                    min(x) > 0
-                    and xs[0] > 0
-                    and norm(1 - sqrt(xs / (xs.sum() / len(x)))) < WORKING.scalar(proximity)
-                ):
+                mu = xs.sum() / len(x)
+                kept_mu = min(x) > 0 and self.mu / 2 < mu < 3 * self.mu / 2
+                if kept_mu and norm(1 - sqrt(xs / mu)) < WORKING.scalar(proximity):
                     return x, tuple(y)
         raise Stalled("the centred point could not be made exact")

@@ -29,13 +29,16 @@ def into_domain(problem: Program, x: Vector, deadline: Deadline) -> Vector:
         x = _raised(problem, x, part, kept, deadline)
         kept.append(part)
     if not _is_inside(problem, x):
-        raise Stalled("f or its gradient is not defined at the feasible point that was tried; give x0")
+        raise Stalled("f is not smooth at the feasible point that was tried; give x0")
     return x
 
 
 def _is_inside(problem: Program, x: Vector) -> bool:
     with WORKING.active():
-        return is_finite(objective_of(problem).gradient(WORKING.vector(x), WORKING))
+        objective, point = objective_of(problem), WORKING.vector(x)
+        return is_finite(objective.gradient(point, WORKING)) and is_finite(
+            objective.hessian(point, WORKING)[2]
+        )
 
 
 def _raised(

@@ -4,10 +4,10 @@ from collections.abc import Sequence
 from fractions import Fraction
 
 from ...answer import Answer
-from ...arithmetic import Ball, Scalar, bounds, is_finite
+from ...arithmetic import Ball, Scalar, bounds, is_finite, midpoint
 from ...checker.enclosure import PRECISIONS, Tangent
 from ...errors import CertificateRejected
-from ...problems import Certificate, Program
+from ...problems import Certificate, Program, Vector
 from ...problems.certificate import by_name
 from ...rationals import log2_size
 
@@ -27,6 +27,17 @@ def enclose(problem: Program, x: Sequence[Fraction], y: Sequence[Fraction]) -> A
         )
     except (CertificateRejected, OverflowError):
         return None
+
+
+def slack_floors(problem: Program, x: Vector, y: Vector) -> list[Fraction]:
+    """s = ∇f(x) − Aᵀy where it is rational, else a number just below it, and 0 where it is undefined."""
+    tangent, ball = Tangent(problem, x, y), Ball(PRECISIONS[1])
+    with ball.active():
+        shift = ball.scalar(2) ** -PRECISIONS[2]  # keeps a number such as exp(−10¹²) short
+        floors = [
+            midpoint((s - shift).lower()) if is_finite(s) else Fraction(0) for s in tangent.in_balls(ball).s
+        ]
+    return [floor if s is None else s for s, floor in zip(tangent.exactly().s, floors, strict=True)]
 
 
 def _interval(tangent: Tangent) -> tuple[Fraction, Fraction] | None:

@@ -5,10 +5,9 @@ from dataclasses import replace
 from fractions import Fraction
 from math import ceil
 
-from ...arithmetic import Ball, bounds, is_finite
-from ...checker.enclosure import PRECISIONS, Tangent
 from ...problems import Matrix, Program, Vector
 from .elimination import basic_solution, rows_of
+from .enclosing import slack_floors
 
 _REPAIRS = 8
 
@@ -31,12 +30,7 @@ def repaired(problem: Program, x: Vector, y: Vector) -> Vector:
 
     Along a ray on which f is constant, s has to be 0 exactly.
     """
-    tangent = Tangent(problem, x, y)
-    pairs = zip(tangent.exactly().s, tangent.in_balls(Ball(PRECISIONS[1])).s, strict=True)
-    s = [
-        bounds(ball)[0] if exact is None and is_finite(ball) else exact or Fraction(0)
-        for exact, ball in pairs
-    ]
+    s = slack_floors(problem, x, y)
     held: list[int] = []
     change: Vector | None = (Fraction(0),) * len(y)
     for _ in range(_REPAIRS):

@@ -6,8 +6,6 @@ from dataclasses import dataclass, replace
 from fractions import Fraction
 
 from ...answer import Answer
-from ...arithmetic import Ball, bounds, is_finite
-from ...checker.enclosure import PRECISIONS, Tangent
 from ...deadline import Deadline
 from ...expressions.boundary import on_face
 from ...problems import Certificate, Matrix, Program, Vector
@@ -15,6 +13,7 @@ from ...problems.certificate import by_name
 from ...rationals import quoted
 from .. import solve
 from .elimination import columns_of, independent_rows, rows_of
+from .enclosing import slack_floors
 
 _ZERO, _ONE = Fraction(0), Fraction(1)
 
@@ -39,8 +38,8 @@ class Face:
         full_x, full_y = _scattered(x, self.columns, n), _scattered(y, self.rows, m)
         if len(self.columns) == n:
             return full_x, full_y
-        s = Tangent(self.original, full_x, full_y).in_balls(Ball(PRECISIONS[0])).s
-        deficits = [-bounds(s[j])[0] for j in set(range(n)) - set(self.columns) if is_finite(s[j])]
+        s = slack_floors(self.original, full_x, full_y)
+        deficits = [-s[j] for j in set(range(n)) - set(self.columns)]
         length = math.ceil(max([_ZERO, *deficits]) * Fraction(9, 8)) + 1
         return full_x, tuple(a + length * w for a, w in zip(full_y, self.exposing, strict=True))
 

@@ -4,6 +4,7 @@ from dataclasses import replace
 from fractions import Fraction
 
 from ...answer import Answer
+from ...arithmetic import Scalar
 from ...deadline import Deadline
 from ...errors import OutOfTime
 from ...problems import Program
@@ -14,14 +15,14 @@ from .kkt import Stalled
 from .start import centred, finish, prepare
 
 GAP = 1e-30
-_RELATIVE_GAP = 1e-60  # for a value so large that GAP would outrun the working precision
+_FINEST = 1e-60  # relative to the value, or to 1, so as to stay within the working precision
 _REDUCTION = 300
 _CENTRED = 0.5
 _ATTEMPTS = 4
 
 
 def solve_convex(problem: Program, deadline: Deadline) -> Answer:
-    """An interval narrower than 1e-30, or else a note or a reason that says what stood in the way."""
+    """An interval narrower than 1e-30 (or 1e-60 of a huge value), or a note or reason that says why not."""
     face = prepare(problem, deadline)
     if isinstance(face, Answer):
         return face
@@ -50,13 +51,13 @@ def _follow(face: Face, barrier: Barrier) -> tuple[Answer | None, str]:
     """The answer from the last centred point, and what stopped the path early, if anything did."""
     obstacle, n = "", len(barrier.x)
     with WORKING.active():
-        while 2 * n * barrier.mu > GAP + _RELATIVE_GAP * abs(barrier.objective.value(barrier.x, WORKING)):
+        while 2 * n * barrier.mu > _target_gap(barrier):
             last = barrier.x, barrier.y, barrier.mu
             try:
                 barrier.centre(barrier.mu / _REDUCTION, _CENTRED)
             except (Stalled, OutOfTime) as stop:
-                obstacle = str(stop)
                 barrier.x, barrier.y, barrier.mu = last
+                obstacle = str(stop) if 2 * n * barrier.mu > GAP else ""
                 break
     try:
         x, y = barrier.exact_point(Fraction(3, 4))
@@ -64,3 +65,9 @@ def _follow(face: Face, barrier: Barrier) -> tuple[Answer | None, str]:
         return None, obstacle or str(stall)
     refuse_if_not_convex(barrier.problem, x)
     return finish(face, x, y), obstacle
+
+
+def _target_gap(barrier: Barrier) -> Scalar:
+    """A tiny value still gets its leading digits."""
+    size = abs(barrier.objective.value(barrier.x, WORKING)).mid()
+    return max(min(size * 1e-20, GAP), _FINEST * max(size, 1))

@@ -10,7 +10,6 @@ from scipy.sparse.linalg import splu
 from ...arithmetic import Scalar, Vec, sqrt
 from ...expressions.objective import Indices
 
-_TOLERANCE = 2.0**-80
 _LEAST_GAIN = 2.0**-6
 _MAX_DENSE_ORDER = 700
 
@@ -45,7 +44,9 @@ class Triplets:
         return self.sums(self.values * vector[self.columns])
 
 
-def solve_kkt(hessian: Triplets, diagonal: Vec, A: Triplets, top: Vec, bottom: Vec) -> tuple[Vec, Vec]:
+def solve_kkt(
+    hessian: Triplets, diagonal: Vec, A: Triplets, top: Vec, bottom: Vec, tolerance: Scalar
+) -> tuple[Vec, Vec]:
     """(H + diag)·u + Aᵀw = top and A·u = bottom, where the diagonal is positive and A has full row rank."""
     n = hessian.height
     on_diagonal = abs(hessian.values) * (hessian.rows == hessian.columns).astype(int).astype(object)
@@ -56,12 +57,12 @@ def solve_kkt(hessian: Triplets, diagonal: Vec, A: Triplets, top: Vec, bottom: V
     values = np.concatenate([hessian.values, diagonal, A.values, A.values]) * scale[rows] * scale[columns]
     system = Triplets(rows, columns, centres(values), len(scale))
     right = centres(np.concatenate([top, bottom]) * scale)
-    solution = _refined(system, right)
+    solution = _refined(system, right, tolerance)
     solution = centres((_dense(system, right) if solution is None else solution) * scale)
     return solution[:n], solution[n:]
 
 
-def _refined(system: Triplets, right: Vec) -> Vec | None:
+def _refined(system: Triplets, right: Vec, tolerance: Scalar) -> Vec | None:
     """Factor in float64 and refine. None if the system is too ill-conditioned for that."""
     entries = system.values.astype(float), (system.rows, system.columns)
     try:
@@ -70,7 +71,7 @@ def _refined(system: Triplets, right: Vec) -> Vec | None:
         return None
     solution, residual = right * 0, right
     first = size = largest(right)
-    while size > _TOLERANCE * first:
+    while size > tolerance * first:
         step = factors.solve((residual / size).astype(float))
         if not np.isfinite(step).all():
             return None
