@@ -3,7 +3,7 @@
 from ..arithmetic import Scalar, constant
 from ..iterates import Iteration, Point, Step
 from ..newton import NewtonSystem
-from .step_rule import StepRule
+from .step_rule import StepRule, is_in_domain
 
 _UNDAMPED_CUT = 4  # if a θ this many times shorter is not enough, the step itself is too long
 
@@ -12,12 +12,14 @@ def primal_dual(system: NewtonSystem, point: Point, rule: StepRule) -> Iteration
     def aimed(theta: Scalar) -> Point:
         return point.with_mu((1 - theta) * point.mu)
 
-    theta = rule.theta(aimed)
-
-    def newton_step(cut: int) -> Step:
+    def newton_step(theta: Scalar, cut: int = 1) -> Step:
         start = aimed(theta / cut)
         length = None if cut <= _UNDAMPED_CUT else constant(_UNDAMPED_CUT, like=theta) / cut
         return Step(system.direction(start, start.p), length)
 
-    step, reached, cut = rule.safe_step(system, newton_step)
+    def trial(theta: Scalar) -> Point:
+        return system.restore(newton_step(theta).end) if is_in_domain(aimed(theta)) else aimed(theta)
+
+    theta = rule.theta(trial)
+    step, reached, cut = rule.safe_step(system, lambda cut: newton_step(theta, cut))
     return Iteration(point, step, None, theta / cut, reached, reached)

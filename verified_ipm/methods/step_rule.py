@@ -14,7 +14,7 @@ from ..newton import NewtonSystem
 from ..rationals import log2_size
 
 _MOST_HALVINGS = 40
-_RESOLUTION = 2.0**-20  # of the search, on a log₂ scale
+_RESOLUTION = 2.0**-14  # of the search, on a log₂ scale
 _ROOM_FOR_ROUNDING = 1 - Fraction(1, 1 << 30)
 
 
@@ -36,7 +36,7 @@ class StepRule:
             return self.nominal_theta
 
         def admits(odds: float) -> bool:
-            return self._admits(trial(self._theta_at(odds)), self.tau)
+            return _is_near(trial(self._theta_at(odds)), self.tau)
 
         # The search runs over log₂ of the odds (1 − shrink)/shrink, which resolves both ends of (0, 1).
         nominal = self.rate * midpoint(self.nominal_theta)
@@ -74,7 +74,7 @@ class StepRule:
     ) -> tuple[Step, Point, int]:
         for cut in (1 << halvings for halvings in range(_MOST_HALVINGS if system.mends else 0)):
             step = shortened(cut)
-            if step.end.least_entry > 0 and self._admits(end := system.restore(step.end), limit(cut)):
+            if step.end.least_entry > 0 and _is_near(end := system.restore(step.end), limit(cut)):
                 return step, end, cut
         step = shortened(1)
         return step, system.restore(step.end) if step.end.least_entry > 0 else step.end, 1
@@ -84,16 +84,19 @@ class StepRule:
         odds = Fraction(2.0 ** (log_odds - whole)) * Fraction(2) ** whole
         return constant(odds / (1 + odds) / self.rate, like=self.nominal_theta)
 
-    @staticmethod
-    def _admits(point: Point, tau: Scalar) -> bool:
-        phi = point.phi
-        return bool(
-            point.mu > 0
-            and point.least_entry > 0
-            and point.v_min > phi.lower(point.mu)
-            and (phi.upper is None or point.v_max < phi.upper(point.mu))
-            and point.delta < tau * constant(_ROOM_FOR_ROUNDING, like=tau)
-        )
+
+def is_in_domain(point: Point) -> bool:
+    phi = point.phi
+    return bool(
+        point.mu > 0
+        and point.least_entry > 0
+        and point.v_min > phi.lower(point.mu)
+        and (phi.upper is None or point.v_max < phi.upper(point.mu))
+    )
+
+
+def _is_near(point: Point, tau: Scalar) -> bool:
+    return is_in_domain(point) and bool(point.delta < tau * constant(_ROOM_FOR_ROUNDING, like=tau))
 
 
 def _log2(value: Fraction) -> float:

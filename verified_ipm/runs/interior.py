@@ -103,9 +103,7 @@ def require_hope(plan: Plan) -> None:
     )
     if plan.method.name == "lcp" and plan.kappa:
         cause += f", with κ = {decimal_text(plan.kappa, 3)},"
-        instead = (
-            "--method lcp-practical, --step adaptive with --tau 1/2, a smaller --kappa, or the command solve"
-        )
+        instead = "--method lcp-practical, a smaller --kappa (it is checked on each step) with --step adaptive, or the command solve"
     message = f"{cause} needs about {decimal_text(expected, 2)} iterations; the alternatives are {instead}"
     warnings.warn(message, InputWarning, stacklevel=2)
     if (

@@ -67,24 +67,23 @@ class Loop:
                     return f"the limit of {limit} iterations was reached"
                 plan.deadline.check()
                 iteration, findings = stepper.advance(self.iterations)
-                with uninterrupted(), stepper.arithmetic.active():
-                    self._commit(iteration, findings)
-                if on_iteration is not None:
-                    on_iteration(iteration)
-                tick(f"gap {text(iteration.end.gap, 2)}")
+                with stepper.arithmetic.active():
+                    with uninterrupted():
+                        self._commit(iteration, findings)
+                    if on_iteration is not None:
+                        on_iteration(iteration)
+                    tick(f"gap {text(iteration.end.gap, 2)}")
         return reason
 
     def _reason_to_stop(self, findings: list[Finding]) -> str:
+        arithmetic = self.stepper.arithmetic
         for finding in () if self.plan.method.practical else findings:
-            if finding.fails and self.stepper.arithmetic.rigorous:
-                return f"{finding.statement.id} is violated at iteration {finding.iteration}"
+            statement = finding.statement
+            if finding.fails and arithmetic.rigorous:
+                return f"{statement.id} is violated at iteration {finding.iteration}"
             # Rounding errors can break a lemma or the equations without harming the next step.
-            if (
-                finding.fails
-                and finding.statement.invariant
-                and finding.statement is not invariants.equations
-            ):
-                return f"{finding.statement.id} fails in {self.stepper.arithmetic.name} at iteration {finding.iteration}"
+            if finding.fails and statement.invariant and statement is not invariants.equations:
+                return f"{statement.id} fails in {arithmetic.name} at iteration {finding.iteration}"
         return self.stepper.stuck
 
     def _record(self, findings: list[Finding]) -> None:

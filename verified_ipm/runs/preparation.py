@@ -113,7 +113,7 @@ def _with_handicap(
         raise CannotIterate("M is not sufficient, so it has no handicap and the theorem does not apply")
     # A witness seldom attains the supremum, and a κ that is too small would end in a violation.
     guess = 2 * analysis.lower + 1
-    note = f"no bound on the handicap could be proved: κ = {decimal_text(guess)} is a guess, checked on each step"
+    note = f"no bound on the handicap was proved: κ = {decimal_text(guess)} is a guess, checked on each step"
     warnings.warn(note, InputWarning, stacklevel=2)
     return replace(known, handicap=None, kappa=guess, notes=[note])
 

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from ..arithmetic import Arithmetic, Ball, Float64, is_finite, midpoint
-from ..iterates import Iteration, Point
+from ..iterates import ExactVector, Iteration, Point
 from ..monitor import Finding
 from ..newton import NoStep, PlainSystem, VerifiedSystem
 from ..problems import Vector
@@ -19,7 +19,7 @@ _SMALLEST_SAFE_FLOAT = 1e-300
 
 
 class Stepper(ABC):
-    """`point` is the current iterate, in `arithmetic`. `stuck` says why no step can follow it, if none can."""
+    """`point` is the current iterate, in `arithmetic`. `stuck` says why no step can follow it, if so."""
 
     point: Point
     arithmetic: Arithmetic
@@ -190,4 +190,7 @@ class PlainStepper(Stepper):
             return bool(self.point.gap <= self.arithmetic.scalar(self.plan.gap_target))
 
     def values(self) -> tuple[Vector, Vector]:
-        return tuple(map(midpoint, self.point.x)), tuple(map(midpoint, self.point.y))
+        x = ExactVector.of([midpoint(value) for value in self.point.x])
+        if not self.plan.equations.linear:
+            x = self.plan.equations.basis.completed(x)  # an enclosure needs Ax = b to hold exactly
+        return x.fractions(), tuple(map(midpoint, self.point.y))

@@ -69,6 +69,7 @@ CHECKLISTS = {
     ),
     "convex-pd": Checklist(
         at_iterate=_NEAR,
+        at_aim=(invariants.domain,),
         on_corrector=_CONVEX_FULL_STEP,
         on_iteration=(cvx.lemma2_4, invariants.rounding),
         at_end=(cvx.lemma2_5,),
