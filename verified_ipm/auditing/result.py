@@ -1,0 +1,145 @@
+"""What an audit finds."""
+
+from dataclasses import asdict, dataclass
+from decimal import Decimal
+from fractions import Fraction
+from typing import Any
+
+from ..answer import Answer, outward_decimals
+from ..monitor import Entry, Violation
+from ..rationals import decimal_text, exact_text
+from ..runs.records import Record
+from ..tables import Table
+
+
+def _text(value: Decimal | None) -> str | None:
+    return None if value is None else f"{value:g}"
+
+
+@dataclass(frozen=True, kw_only=True, repr=False)
+class Audit:
+    """`verdict` is "consistent", "violated" or "undecided". It is never a proof.
+
+    `method` is the method that the trace was held against or, if none was given, the one that it matches.
+    `cause` is the diagnosis in a word or two. `iterations` counts the steps that were read. An error is the
+    largest relative distance of a line from the true step, and its allowance is what rounding can explain.
+
+    `history`, `errors` and `allowances` have one item a line, and are empty unless a history was asked for.
+    An error is None on the first line, and wherever no true step was at hand.
+    """
+
+    verdict: str
+    diagnosis: str
+    name: str = ""
+    n: int = 0
+    method: str | None = None
+    cause: str | None = None
+    first_violation: Violation | None = None
+    iterations: int = 0
+    digits: int | None = None
+    largest_error: Decimal | None = None
+    allowance: Decimal | None = None
+    ledger: tuple[Entry, ...] = ()
+    tables: tuple[Table, ...] = ()
+    notes: tuple[str, ...] = ()
+    history: tuple[Record, ...] = ()
+    errors: tuple[Decimal | None, ...] = ()
+    allowances: tuple[Decimal | None, ...] = ()
+
+    def to_json(self) -> dict[str, Any]:
+        plain = ("verdict", "diagnosis", "cause", "method", "n", "iterations", "digits")
+        return {key: getattr(self, key) for key in plain} | {
+            "first_violation": self.first_violation and asdict(self.first_violation),
+            "largest_error": _text(self.largest_error),
+            "allowance": _text(self.allowance),
+            "checks": {entry.id: entry.counts for entry in self.ledger},
+            "tables": [asdict(table) for table in self.tables],
+            "notes": list(self.notes),
+        }
+
+    def __str__(self) -> str:
+        lines = [f"verdict: {self.verdict}"]
+        if self.first_violation is not None:
+            lines.append(f"first violation: {self.first_violation}")
+        lines.append(f"diagnosis: {self.diagnosis}")
+        facts = [f"steps read: {self.iterations}"]
+        if self.digits is not None:
+            facts.append(f"significant digits: {self.digits}")
+        if self.largest_error is not None:
+            facts.append(f"largest relative error: {self.largest_error:g}")
+        if self.allowance is not None:
+            facts.append(f"largest allowance: {self.allowance:g}")
+        lines += ["; ".join(facts), *(f"note: {note}" for note in self.notes)]
+        return "\n\n".join(["\n".join(lines), *map(str, self.tables)])
+
+    def __repr__(self) -> str:
+        place = "" if self.first_violation is None else f" at iteration {self.first_violation.iteration}"
+        return f"<Audit: {self.verdict}{place}{f', {self.cause}' if self.cause else ''}>"
+
+
+@dataclass(frozen=True)
+class Breach:
+    """A condition that a claimed point misses by exactly `amount`. `allowed` is what is put down to rounding."""
+
+    name: str
+    condition: str
+    amount: Fraction
+    allowed: Fraction
+
+
+@dataclass(frozen=True, kw_only=True, repr=False)
+class SolutionAudit:
+    """`verdict` is "consistent", "violated" or "undecided". `answer` is the right answer, with its certificate.
+
+    `status_right` is None if either status is unknown. `violations` are exact, the worst first.
+    `objective_error` is the distance of the claimed point's objective from the optimum, and `distance` the
+    largest difference of a variable from the certified solution, which need not be the only solution.
+    """
+
+    verdict: str
+    diagnosis: str
+    answer: Answer
+    claimed_status: str
+    tolerance: Fraction
+    status_right: bool | None = None
+    claimed_objective: Fraction | None = None
+    objective_error: Fraction | None = None
+    distance: Fraction | None = None
+    violations: tuple[Breach, ...] = ()
+    tables: tuple[Table, ...] = ()
+    notes: tuple[str, ...] = ()
+
+    @property
+    def status(self) -> str:
+        return self.answer.status
+
+    @property
+    def objective(self) -> Fraction | None:
+        return self.answer.objective
+
+    def to_json(self) -> dict[str, Any]:
+        plain = ("verdict", "status", "diagnosis", "claimed_status", "status_right")
+        data = {key: getattr(self, key) for key in plain} | {"certified": self.answer.certified}
+        for key in ("objective", "claimed_objective", "objective_error", "distance"):
+            data[key] = None if (value := getattr(self, key)) is None else exact_text(value)
+        if self.answer.objective_bounds is not None:
+            data["objective_bounds"] = list(outward_decimals(*self.answer.objective_bounds))
+        violations = [
+            {
+                "name": breach.name,
+                "condition": breach.condition,
+                "amount": exact_text(breach.amount),
+                "tolerated": breach.amount <= breach.allowed,
+            }
+            for breach in self.violations
+        ]
+        tolerance = decimal_text(self.tolerance, 17)
+        return data | {"violations": violations, "tolerance": tolerance, "notes": list(self.notes)}
+
+    def __str__(self) -> str:
+        lines = [f"verdict: {self.verdict}", f"diagnosis: {self.diagnosis}"]
+        lines += [f"note: {note}" for note in self.notes]
+        return "\n\n".join(["\n".join(lines), *map(str, self.tables)])
+
+    def __repr__(self) -> str:
+        return f"<SolutionAudit: {self.verdict}; claimed {self.claimed_status}, and it is {self.status}>"
