@@ -1,4 +1,4 @@
-"""From a point near an LCP's solutions to an exact one, with as many positive entries as the point suggests."""
+"""From a point near an LCP's solutions to an exact one, with as few xᵢ = sᵢ = 0 as the point allows."""
 
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
@@ -15,25 +15,34 @@ from .lcp_faces import complementary_pairs, solution_near
 from .lcp_triangular import solve_triangular
 
 
-def round_lcp(
-    problem: LCP, x: Sequence[Fraction], deadline: Deadline, *, support: Iterable[int] | None = None
-) -> Answer | None:
-    """A certified solution, or None if none was found near x in time. `support` is the caller's
-    guess at the indices where the solution is positive.
+def round_lcp(problem: LCP, x: Sequence[Fraction], deadline: Deadline) -> Answer | None:
+    """A certified solution, or None if none was found near x in time.
 
     A triangular matrix with a positive diagonal has one solution, which is found whatever x is.
     """
-    best: Vector | None = None
     with suppress(OutOfTime):
-        best, most = solve_triangular(problem, deadline), -1
-        guesses = () if best else dict.fromkeys(_supports(problem, x, support))
-        for guess in guesses:
+        if found := solve_triangular(problem, deadline) or exact_solution(problem, x, deadline):
+            return solved(problem, found)
+    return None
+
+
+def exact_solution(
+    problem: LCP, x: Sequence[Fraction], deadline: Deadline, support: Iterable[int] | None = None
+) -> Vector | None:
+    """The best of several guesses at where the solution is positive, `support` being the caller's own."""
+    best, most = None, -1
+    for guess in dict.fromkeys(_supports(problem, x, support)):
+        try:
             found = solution_near(problem, x, guess, deadline)
-            if found is not None and (count := complementary_pairs(problem, found)) > most:
-                best, most = found, count
-            if most == problem.n:
-                break
-    return None if best is None else solved(problem, best)
+        except OutOfTime:
+            if best is None:
+                raise
+            break
+        if found is not None and (count := complementary_pairs(problem, found)) > most:
+            best, most = found, count
+        if most == problem.n:
+            break
+    return best
 
 
 def solved(problem: LCP, x: Vector) -> Answer:
@@ -46,7 +55,7 @@ def _supports(problem: LCP, x: Sequence[Fraction], given: Iterable[int] | None) 
         yield frozenset(given)
     s = problem.slack(x)
     positive = [i for i, value in enumerate(x) if value > 0]
-    yield frozenset(i for i in positive if abs(dict(problem.M.rows[i]).get(i, 1)) * x[i] > s[i])
+    yield frozenset(i for i in positive if abs(dict(problem.M.rows[i]).get(i, Fraction(1))) * x[i] > s[i])
     yield frozenset(i for i in positive if x[i] > s[i])
     sizes = {i: log2_size(x[i]) - log2_size(s[i]) for i in positive if s[i] > 0}
     if len(sizes) > 1:

@@ -5,13 +5,18 @@ from dataclasses import dataclass
 from fractions import Fraction
 
 from flint import fmpq, fmpq_mat
+from gmpy2 import mpq
 
 from ..deadline import Deadline
 from ..problems import LCP, Vector
 from ..rationals import round_down
+from .lifting import Lifting, NoSolution, System
+from .model import to_fraction
 
+Lines = list[list[tuple[int, Fraction]]]
 _MAX_TIGHTENINGS, _MAX_EXCHANGES = 30, 4
 _SHORT_BITS = 8
+_MAX_DENSE_ORDER = 600  # FLINT cannot be interrupted
 
 
 @dataclass(frozen=True)
@@ -56,6 +61,23 @@ def solution_near(
     return None
 
 
+def block_pivoting(problem: LCP, max_solves: int, deadline: Deadline) -> Vector | None:
+    """Exchange all offenders while their number falls, and else only the first (Júdice and Pires, 1994).
+    On a P-matrix this ends at the solution."""
+    face, zero = _Face(frozenset(), frozenset()), (Fraction(0),) * problem.n
+    fewest, since = problem.n + 1, 0
+    for _ in range(max_solves):
+        if (point := _point_on(problem, face, zero, deadline)) is None:
+            break
+        negative_x, negative_s = _negative(point), _negative(problem.slack(point))
+        if not (offenders := negative_x | negative_s):
+            return point
+        fewest, since = (len(offenders), 0) if len(offenders) < fewest else (fewest, since + 1)
+        chosen = offenders if since <= _MAX_EXCHANGES else {min(offenders)}
+        face = face.exchanged(negative_x & chosen, negative_s & chosen)
+    return None
+
+
 def _negative(values: Vector) -> set[int]:
     return {i for i, value in enumerate(values) if value < 0}
 
@@ -76,22 +98,44 @@ def _shortened(
 def _point_on(problem: LCP, face: _Face, x: Sequence[Fraction], deadline: Deadline) -> Vector | None:
     """A solution of the face's equations, with x's values for the unknowns that they leave open."""
     deadline.check()
-    point = [value if i in face.free else Fraction(0) for i, value in enumerate(x)]
-    slack, columns, rows = problem.slack(point), sorted(face.free), sorted(face.tight)
+    columns, rows = sorted(face.free), sorted(face.tight)
     place = {j: k for k, j in enumerate(columns)}
-    table = fmpq_mat(len(rows), len(columns) + 1)
-    for k, i in enumerate(rows):
-        for j, a in problem.M.rows[i]:
-            if j in place:
-                table[k, place[j]] = fmpq(a.numerator, a.denominator)
-        table[k, len(columns)] = fmpq(slack[i].numerator, slack[i].denominator)
-    reduced, rank = table.rref()
-    lead = 0
-    for k in range(rank):
-        while not reduced[k, lead]:
-            lead += 1
-        if lead == len(columns):
-            return None
-        change = reduced[k, len(columns)]
-        point[columns[lead]] -= Fraction(int(change.p), int(change.q))
-    return tuple(point)
+    lines = [[(place[j], a) for j, a in problem.M.rows[i] if j in place] for i in rows]
+    side, guess = [-problem.q[i] for i in rows], [x[j] for j in columns]
+    values = _solve_dense(lines, side, len(columns)) or _solve_sparse(lines, side, guess, deadline)
+    if values is None:
+        return None
+    point = tuple(values[place[j]] if j in place else Fraction(0) for j in range(problem.n))
+    slack = problem.slack(point)
+    return None if any(slack[i] for i in rows) else point
+
+
+def _solve_dense(lines: Lines, side: list[Fraction], width: int) -> list[Fraction] | None:
+    """FLINT is the faster on a dense regular system. None for any other."""
+    if not 0 < width == len(lines) <= _MAX_DENSE_ORDER or 5 * sum(map(len, lines)) < width * width:
+        return None
+    table = fmpq_mat(width, width)
+    for i, line in enumerate(lines):
+        for j, a in line:
+            table[i, j] = fmpq(*a.as_integer_ratio())
+    try:
+        solution = table.solve(fmpq_mat(width, 1, [fmpq(*b.as_integer_ratio()) for b in side]))
+    except ZeroDivisionError:
+        return None
+    return [Fraction(int(value.p), int(value.q)) for value in solution.entries()]
+
+
+def _solve_sparse(
+    lines: Lines, side: list[Fraction], guess: list[Fraction], deadline: Deadline
+) -> list[Fraction] | None:
+    if not guess:
+        return []
+    digits = max(min(value.numerator.bit_length(), value.denominator.bit_length()) for value in guess)
+    bits = min(max(256, 2 * digits), 4096)  # well beyond the precision of the guess
+    try:
+        system = System.factor(
+            [[(j, mpq(a)) for j, a in line] for line in lines], len(guess), bits, deadline.check
+        )
+        return list(map(to_fraction, Lifting(system, list(map(mpq, side)), lambda k: mpq(guess[k])).exact()))
+    except (NoSolution, OverflowError):  # the second where the solution dwarfs the precision
+        return None

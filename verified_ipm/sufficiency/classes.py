@@ -45,7 +45,8 @@ def minor_classes(M: Matrix, deadline: Deadline) -> tuple[bool | None, bool | No
         for count in range(2, size + 1) if size <= MAX_BLOCK_ORDER else (2, size):
             for chosen in combinations(range(size), count):
                 deadline.check()
-                least = min(least, int(fmpz_mat([[rows[i][j] for j in chosen] for i in chosen]).det()))
+                minor = fmpz_mat([[rows[i][j] for j in chosen] for i in chosen]).det()
+                least = min(least, Fraction(int(minor)))
                 if least < 0:
                     return False, False
     if least < 0:

@@ -90,6 +90,7 @@ def find_defect(M: Matrix, deadline: Deadline) -> Defect | None:
     with suppress(OutOfTime), np.errstate(all="ignore"):
         found = visible_defect(M) or _searched_defect(M, False, deadline) or decide_sufficiency(M, deadline)
         if isinstance(found, Defect):
+            found = _of_columns_if_possible(M, found, deadline)
             _refutation(M, found)
             return found
     return None
@@ -150,6 +151,13 @@ def _searched_defect(M: Matrix, transposed: bool, deadline: Deadline) -> Defect 
     )
 
 
+def _of_columns_if_possible(M: Matrix, defect: Defect, deadline: Deadline) -> Defect:
+    """A witness for M itself is what readers expect, and one for its transpose the last resort."""
+    with suppress(OutOfTime):
+        return (defect.transposed and _searched_defect(M, False, deadline)) or defect
+    return defect
+
+
 def _refutation(M: Matrix, defect: Defect) -> HandicapCertificate:
     certificate = HandicapCertificate(witness=defect.y, not_sufficient=True, transposed=defect.transposed)
     check_handicap(M, certificate)
@@ -157,6 +165,7 @@ def _refutation(M: Matrix, defect: Defect) -> HandicapCertificate:
 
 
 def _not_sufficient(M: Matrix, defect: Defect, deadline: Deadline) -> Iterator[Handicap]:
+    defect = _of_columns_if_possible(M, defect, deadline)
     known = Handicap(certificate=_refutation(M, defect), sufficient=False, p_matrix=False, reason=str(defect))
     yield known
     products = (M.transposed if defect.transposed else M).dot(defect.y)

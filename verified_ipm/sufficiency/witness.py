@@ -30,8 +30,8 @@ def candidates(M: Matrix, deadline: Deadline) -> Iterator[Vector]:
     if n <= MAX_CLIMB_ORDER:
         yield from _search(M, deadline)
     elif (reordered := as_running_sum(M)) is not None:
-        y = _across_running_sum(reordered[0])
-        yield tuple(value for _, value in sorted(zip(reordered[1], y, strict=True)))
+        across = _across_running_sum(reordered[0])
+        yield tuple(value for _, value in sorted(zip(reordered[1], across, strict=True)))
     else:
         part = _most_promising_part(M)
         for y in _search(principal(M, part), deadline):

@@ -1,14 +1,19 @@
 """The fastest route to an LCP's certified answer. Every method here proposes; the checker decides."""
 
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import suppress
 from fractions import Fraction
+from functools import cached_property, partial
+from itertools import islice
 
 from ...answer import Answer
-from ...arithmetic import Arithmetic, Float64, Mp
+from ...arithmetic import Arithmetic, Float64, Mp, Vec, midpoint
 from ...deadline import Deadline
 from ...errors import OutOfTime
-from ...problems import LCP, Certificate
-from ...rounding.lcp import round_lcp, solved
-from ...rounding.lcp_faces import complementary_pairs
+from ...problems import LCP, Certificate, Vector
+from ...problems.certificate import by_name
+from ...rounding.lcp import exact_solution, solved
+from ...rounding.lcp_faces import block_pivoting, complementary_pairs
 from ...rounding.lcp_triangular import solve_triangular
 from .branching import branch, feasible_point
 from .interior import interior_points
@@ -16,9 +21,12 @@ from .lemke import exact_lemke
 from .local_search import searched_points
 from .scaling import Scaled, equilibrate
 
-MAX_SEARCH_ORDER, MAX_PIVOTING_ORDER, MAX_BRANCHING_ORDER = 1000, 200, 100
+MAX_SEARCH_ORDER, MAX_PIVOTING_ORDER, MAX_BRANCHING_ORDER = 1000, 500, 40
 MAX_PRECISE_NONZEROS = 100_000
+_MAX_NEAR_MISSES, _MAX_BLOCK_PIVOTS = 6, 50
+_BRIEF_SECONDS = 5
 # An infeasible method needs a start that is larger than the solution: each try enlarges it.
+_FLOAT_STARTS = (1, 2**14)
 _PRECISE_TRIES = ((Mp(192), 2**30), (Mp(768), 2**150))
 
 __all__ = ["solve_lcp"]
@@ -26,103 +34,141 @@ __all__ = ["solve_lcp"]
 
 def solve_lcp(problem: LCP, deadline: Deadline) -> Answer:
     """A certified solution, certified infeasibility, or "unknown" with the reason."""
-    search = _Search(problem, deadline)
+    search, reason = _Search(problem, deadline), "no solution was found"
     try:
         with Float64().active():
-            return search.run()
+            for stage in search.stages():
+                stage()
+                if search.settled:
+                    break
+                deadline.check()
     except OutOfTime as error:
-        return search.unknown(str(error))
+        reason = str(error)
+    return search.answer or Answer(
+        problem, reason="; ".join([reason, *search.findings]), witness=search.witness
+    )
 
 
 class _Search:
+    """A solution with some xᵢ = sᵢ = 0 settles the search only if it comes from the interior, which
+    leads to a maximally complementary one. Any other is kept in case nothing better turns up."""
+
     def __init__(self, problem: LCP, deadline: Deadline) -> None:
         self.problem, self.deadline = problem, deadline
+        self.answer: Answer | None = None
+        self.pairs, self.settled = -1, False
+        self.feasible = self.pivoted = False
         self.findings: list[str] = []
         self.witness: dict[str, Fraction] | None = None
 
-    def unknown(self, reason: str) -> Answer:
-        return Answer(self.problem, reason="; ".join([reason, *self.findings]), witness=self.witness)
+    @cached_property
+    def alike(self) -> Scaled:
+        return equilibrate(self.problem, alike=True)
 
-    def run(self) -> Answer:
-        problem = self.problem
-        zero = (Fraction(0),) * problem.n
-        if x := (zero if min(problem.q) > 0 else solve_triangular(problem, self.deadline)):
-            return solved(problem, x)
-        alike = equilibrate(problem, alike=True)
-        if answer := self._interior(alike, Float64(), 1):
-            return answer
-        apart = equilibrate(problem, alike=False)
-        answer = (
-            self._interior(apart, Float64(), 1)
-            or self._interior(alike, Float64(), 2**14)
-            or self._infeasible()
-        )
-        if answer:
-            return answer
-        if not self._finds_defect() and problem.M.nonzeros <= MAX_PRECISE_NONZEROS:
+    @cached_property
+    def apart(self) -> Scaled:
+        return equilibrate(self.problem, alike=False)
+
+    def _scalings(self) -> Iterator[Scaled]:
+        yield self.alike
+        yield self.apart
+
+    def stages(self) -> Iterator[Callable[[], None]]:
+        """Cheap and likely methods first. What is tried next depends on what has been found."""
+        yield self._at_sight
+        for size in _FLOAT_STARTS:
+            yield partial(self._interior, Float64(), size)
+        for stage in (self._exchange, self._pivot, self._test_feasibility, self._seek_defect):
+            yield partial(self._briefly, stage)
+        if self.witness is None and self.problem.M.nonzeros <= MAX_PRECISE_NONZEROS:
             for arithmetic, size in _PRECISE_TRIES:
-                if answer := self._interior(alike, arithmetic, size):
-                    return answer
-        if min(problem.q) == 0:
-            return solved(problem, zero)
-        return self._local(apart) or self._exact()
+                yield partial(self._interior, arithmetic, size)
+        at_length = [partial(stage, self.deadline) for stage in (self._test_feasibility, self._pivot)]
+        for last in (self._local, *at_length, self._branch):
+            if self.answer is None:
+                yield last
 
-    def _interior(self, scaled: Scaled, arithmetic: Arithmetic, size: int) -> Answer | None:
-        """A solution that is not strictly complementary is held until a later iterate has been tried."""
-        best, most = None, -1
-        try:
-            with arithmetic.active():
+    def _offer(self, x: Vector | None) -> None:
+        if x is not None and (pairs := complementary_pairs(self.problem, x)) > self.pairs:
+            self.answer, self.pairs, self.feasible = solved(self.problem, x), pairs, True
+            self.settled = pairs == self.problem.n
+
+    def _round(self, scaled: Scaled, point: Vec, support: Iterable[int] | None = None) -> bool:
+        x = exact_solution(scaled.problem, list(map(midpoint, point)), self.deadline, support)
+        self._offer(x and scaled.restore(x))
+        return x is not None
+
+    def _briefly(self, stage: Callable[[Deadline], None]) -> None:
+        with suppress(OutOfTime):
+            stage(Deadline(min(_BRIEF_SECONDS, max(self.deadline.remaining, 0) / 4)))
+
+    def _at_sight(self) -> None:
+        if min(self.problem.q) >= 0:
+            self._offer((Fraction(0),) * self.problem.n)
+        if not self.settled and (only := solve_triangular(self.problem, self.deadline)):
+            self._offer(only)
+            self.settled = True
+
+    def _interior(self, arithmetic: Arithmetic, size: int) -> None:
+        found = False
+        with arithmetic.active():
+            for scaled in self._scalings():
                 for x, support in interior_points(scaled.problem, arithmetic, size, self.deadline):
-                    answer = round_lcp(self.problem, scaled.restore(x), self.deadline, support=support)
-                    if (
-                        answer
-                        and (count := complementary_pairs(self.problem, tuple(answer.x.values()))) > most
-                    ):
-                        best, most = answer, count
-                    if most == self.problem.n:
-                        break
-        except OutOfTime:
-            if best is None:
-                raise
-        return best
+                    found |= self._round(scaled, x, support)
+                    if self.settled:
+                        return
+        self.settled = found
 
-    def _infeasible(self) -> Answer | None:
-        relaxed = feasible_point(self.problem, self.deadline)
-        if relaxed.certificate is None:
-            self.findings.append(f"whether x ≥ 0 and Mx + q ≥ 0 can hold is open ({relaxed.reason})")
-        elif relaxed.status == "infeasible":
-            certificate = Certificate(status="infeasible", y=relaxed.certificate.y)
-            return Answer(self.problem, certificate, notes=relaxed.notes)
-        else:
+    def _exchange(self, deadline: Deadline) -> None:
+        self._offer(block_pivoting(self.problem, _MAX_BLOCK_PIVOTS, deadline))
+
+    def _pivot(self, deadline: Deadline) -> None:
+        n = self.problem.n
+        if n <= MAX_PIVOTING_ORDER and not self.pivoted:
+            self._offer(exact_lemke(self.problem, max(10 * n, 20_000_000 // n**2), deadline))
+            self.pivoted = True
+
+    def _test_feasibility(self, deadline: Deadline) -> None:
+        if self.feasible:
+            return
+        relaxed = feasible_point(self.problem, deadline)
+        self.feasible = relaxed.status == "optimal"
+        if self.feasible:
             self.findings.append("x ≥ 0 and Mx + q ≥ 0 can hold")
-        return None
+        elif relaxed.status == "infeasible":
+            y = by_name(self.problem.row_names, tuple(relaxed.y.values()))
+            self.answer = Answer(self.problem, Certificate(status="infeasible", y=y), notes=relaxed.notes)
+            self.settled = True
+        elif deadline is self.deadline:
+            self.findings.append(f"whether x ≥ 0 and Mx + q ≥ 0 can hold was not decided ({relaxed.reason})")
 
-    def _finds_defect(self) -> bool:
+    def _seek_defect(self, deadline: Deadline) -> None:
         from ...sufficiency import find_defect  # slow to load, and seldom needed
 
-        defect = find_defect(self.problem.M, Deadline(max(self.deadline.remaining, 0) / 4))
-        if defect is not None:
+        if defect := find_defect(self.problem.M, deadline):
             self.findings.append(str(defect))
             self.witness = dict(zip(self.problem.column_names, defect.y, strict=True))
-        return defect is not None
 
-    def _local(self, scaled: Scaled) -> Answer | None:
-        points = searched_points(scaled.problem, self.deadline) if self.problem.n <= MAX_SEARCH_ORDER else ()
-        return next(
-            filter(None, (round_lcp(self.problem, scaled.restore(x), self.deadline) for x in points)), None
-        )
+    def _local(self) -> None:
+        scalings = self._scalings() if self.problem.n <= MAX_SEARCH_ORDER else ()
+        points = ((one, x) for one in scalings for x in searched_points(one.problem, self.deadline))
+        for count, (scaled, x) in enumerate(islice(points, _MAX_NEAR_MISSES)):
+            if self._round(scaled, x):
+                return
+            if not count:
+                self.findings.append(
+                    "a point nearly solves the problem, but no exact solution was found near it: "
+                    "the data may be rounded"
+                )
 
-    def _exact(self) -> Answer:
-        problem, n = self.problem, self.problem.n
+    def _branch(self) -> None:
+        n = self.problem.n
         if n > MAX_PIVOTING_ORDER:
-            return self.unknown(
-                f"no solution was found, and exact pivoting is limited to order {MAX_PIVOTING_ORDER}"
-            )
-        x, complete = exact_lemke(problem, max(5 * n, 2_000_000 // n**2), self.deadline), False
-        if x is None and n <= MAX_BRANCHING_ORDER:
-            x, complete = branch(problem, 10_000 // n, self.deadline)
-        if x is not None:
-            return solved(problem, x)
-        if complete:
-            return self.unknown("a search of every face found no solution, which no certificate can state")
-        return self.unknown("no solution was found")
+            self.findings.append(f"exact pivoting is limited to order {MAX_PIVOTING_ORDER}")
+        if n <= MAX_BRANCHING_ORDER:
+            x, complete = branch(self.problem, 10_000 // n, self.deadline)
+            self._offer(x)
+            if complete:
+                self.findings.append(
+                    "a search of every face shows that there is none, which no certificate can state"
+                )

@@ -14,7 +14,7 @@ def feasible_point(
     zero_s: frozenset[int] = frozenset(),
 ) -> Answer:
     """The answer to: minimise Σxᵢ with x ≥ 0 and Mx + q ≥ 0, and the entries named held at 0."""
-    from .. import solve  # the solver of linear programs lives above this package
+    from ..programs import solve_program  # slow to load, and seldom needed
 
     zero, n = Fraction(0), problem.n
     program = Program(
@@ -27,10 +27,7 @@ def feasible_point(
         column_names=problem.column_names,
         row_names=problem.row_names,
     )
-    answer = solve(program, time_limit=None if deadline.seconds is None else max(deadline.remaining, 0))
-    if not answer.certified:
-        deadline.check()
-    return answer
+    return solve_program(program, deadline)
 
 
 def branch(problem: LCP, max_programs: int, deadline: Deadline) -> tuple[Vector | None, bool]:

@@ -63,7 +63,7 @@ def _step(M: Operator, q: Vec, x: Vec, s: Vec, deadline: Deadline) -> tuple[Vec,
     dx, ds = newton(0, 0)
     if not is_finite(dx):
         return None
-    reach = min(1, _longest(x, dx), _longest(s, ds))
+    reach = min(1, longest_step(x, dx), longest_step(s, ds))
     sigma = min(0.9, max(1e-3, ((x + dx * reach) @ (s + ds * reach) / (x @ s)) ** 3))
     best, longest = None, 0
     for target, correction in ((sigma, dx * ds), (max(sigma, 0.3), 0), (0.9, 0)):
@@ -75,13 +75,13 @@ def _step(M: Operator, q: Vec, x: Vec, s: Vec, deadline: Deadline) -> tuple[Vec,
     return best
 
 
-def _longest(values: Vec, changes: Vec) -> Scalar:
+def longest_step(values: Vec, changes: Vec) -> Scalar:
     fall = (-changes / values).max()
     return 1 / fall if fall > 0 else np.inf
 
 
 def _damped(x: Vec, s: Vec, dx: Vec, ds: Vec) -> tuple[Scalar, tuple[Vec, Vec] | None]:
-    length = min(1, 0.999 * _longest(x, dx), 0.999 * _longest(s, ds))
+    length = min(1, 0.999 * longest_step(x, dx), 0.999 * longest_step(s, ds))
     for _ in range(40 if is_finite(dx) else 0):
         end = x + dx * length, s + ds * length
         products = end[0] * end[1]

@@ -3,56 +3,59 @@
 from collections.abc import Iterator
 
 import numpy as np
+from scipy.linalg import lapack
 
 from ...arithmetic import Float64, Vec
 from ...deadline import Deadline
 from ...problems import LCP
+from .interior import longest_step
 from .lemke import float_lemke
 from .operators import float_image
 
-_STARTS, _NEWTON_STEPS = 60, 150
+_STARTS, _NEWTON_STEPS = 150, 150
 
 
 def searched_points(problem: LCP, deadline: Deadline) -> Iterator[Vec]:
     """Lemke's method from random covering vectors, by turns with descent from random points."""
     n, draws = problem.n, np.random.default_rng(0)
     M, q = float_image(problem.M).toarray(), Float64().vector(problem.q)
-    for attempt in range(min(_STARTS, max(2, 10_000 // n))):
+    for attempt in range(min(_STARTS, 2 * n, max(2, 3_000_000 // n**2))):
         spread = draws.lognormal(size=n) if attempt else np.ones(n)
-        by_pivots = float_lemke(M, q, spread, 20 * n + 100, deadline)
-        if by_pivots is not None and np.isfinite(by_pivots).all():
-            yield by_pivots
-        by_descent = _descend(M, q, spread * 10 ** draws.uniform(-2, 1), draws.uniform(0.05, 1), deadline)
-        if by_descent is not None:
-            yield by_descent
+        start = spread * 10 ** draws.uniform(-2, 0)
+        weights, give = draws.lognormal(size=n, sigma=0.7), 10 ** draws.uniform(-0.5, 1.5)
+        for x in (
+            float_lemke(M, q, spread, 20 * n + 100, deadline),
+            _descend(M, q, start, weights, give, deadline),
+        ):
+            if x is not None and abs(np.minimum(x, M @ x + q)).max() < 1e-5:
+                yield x
 
 
-def _descend(M: Vec, q: Vec, x: Vec, weight: float, deadline: Deadline) -> Vec | None:
-    """Levenberg–Marquardt on the Fischer–Burmeister function, with the products x₊s₊ as further
-    residuals, which leaves fewer false minima (Kanzow and Petra, 2004)."""
+def _descend(M: Vec, q: Vec, x: Vec, weights: Vec, give: float, deadline: Deadline) -> Vec | None:
+    """A primal–dual barrier method for a local minimum of Σwᵢxᵢsᵢ, with multipliers u for x and v for s.
 
-    def residuals(x: Vec) -> Vec:
-        s = M @ x + q
-        return np.append(
-            weight * (np.hypot(x, s) - x - s), (1 - weight) * np.maximum(x, 0) * np.maximum(s, 0)
-        )
-
-    value, damping = residuals(x), 1.0
+    Mx + q may fall short of s by give·μ, since the feasible set need have no interior.
+    """
+    n, scaled = len(q), weights[:, None] * M
+    hessian, damping = scaled + scaled.T, 0.0
+    s, u, v = x, np.ones(n), np.ones(n)
     for _ in range(_NEWTON_STEPS):
         deadline.check()
-        s = M @ x + q
-        radius, both = np.hypot(x, s) + 1e-300, (1 - weight) * ((x > 0) & (s > 0))
-        slopes = (weight * (x / radius - 1), weight * (s / radius - 1)), (both * s, both * x)
-        jacobian = np.vstack([np.diag(in_x) + in_s[:, None] * M for in_x, in_s in slopes])
-        try:
-            trial = x - np.linalg.solve(jacobian.T @ jacobian + damping * np.eye(len(x)), jacobian.T @ value)
-        except np.linalg.LinAlgError:
+        mu = 0.6 * (x @ u + s @ v) / (2 * n)
+        system = hessian + np.diag(u / x) + M.T @ ((v / s)[:, None] * M)
+        if mu < 1e-15 or not np.isfinite(system).all():
             break
-        following = residuals(trial)
-        if following @ following < value @ value:
-            x, value, damping = trial, following, damping / 4
-        else:
-            damping *= 4
-        if value @ value < 1e-28 or damping > 1e8:
-            break
-    return x if value @ value < 1e-16 else None
+        damping /= 4
+        while (factored := lapack.dpotrf(system + damping * np.eye(n)))[1]:
+            damping = max(3 * damping, 1e-8)
+            if damping > 1e30:
+                return x
+        residual = M @ x + q + give * mu - s
+        right = mu / x + M.T @ ((mu - v * residual) / s) - hessian @ x - weights * q
+        dx = lapack.dpotrs(factored[0], right)[0]
+        ds = M @ dx + residual
+        du, dv = (mu - u * dx) / x - u, (mu - v * ds) / s - v
+        primal = min(1, 0.95 * longest_step(x, dx), 0.95 * longest_step(s, ds))
+        dual = min(1, 0.95 * longest_step(u, du), 0.95 * longest_step(v, dv))
+        x, s, u, v = x + primal * dx, s + primal * ds, u + dual * du, v + dual * dv
+    return x

@@ -7,7 +7,7 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse.linalg import lsqr
 
-from ...arithmetic import Vec, midpoint
+from ...arithmetic import Vec
 from ...problems import LCP, Matrix, Vector
 from ...rationals import log2_size
 
@@ -19,8 +19,8 @@ class Scaled:
     problem: LCP
     units: Vector
 
-    def restore(self, x: Vec) -> Vector:
-        return tuple(midpoint(value) * unit for value, unit in zip(x, self.units, strict=True))
+    def restore(self, x: Vector) -> Vector:
+        return tuple(value * unit for value, unit in zip(x, self.units, strict=True))
 
 
 def equilibrate(problem: LCP, *, alike: bool) -> Scaled:
@@ -32,7 +32,7 @@ def equilibrate(problem: LCP, *, alike: bool) -> Scaled:
     # Exponents are fitted to M and q together, by least squares; column n stands for q.
     width = n + 1 if alike else 2 * n + 1
     identity = sparse.eye_array(width, format="csr")
-    fit = lsqr(identity[i] + identity[j + width - n - 1], -sizes.astype(float), atol=1e-6, btol=1e-6)[0]
+    fit = lsqr(identity[i] + identity[j + width - n - 1], -sizes.astype(float), atol=1e-9, btol=1e-9)[0]
     rows, columns = fit[:n].copy(), fit[-n - 1 :].copy()
     i, j, sizes = i[j < n], j[j < n], sizes[j < n]
     for _ in range(_PASSES):  # Ruiz's passes, so that tiny entries do not set the scale
