@@ -30,6 +30,7 @@ SOLVED = {
     "flat ray, far optimum": ([[1, -1, 0]], [0], "(x3 - 1e7)^2", "0"),
     "split variable": ([[1, -1, 1]], [1], "x1 - x2 + exp(x3) - 2*x3", "4 - 3*log(3)"),
     "steep": ([[1, 1]], [100], "exp(x1) + exp(x2)", "2*exp(50)"),
+    "enormous at the first point": ([[1, 1, 1]], ["1e9"], "exp(x1) + exp(x2) + exp(x1 - x2)", "3"),
     "narrow domain": ([[1, 1]], [100], "-log(x1 - 40) - log(41 - x1)", "log(4)"),
     "round domain": ([[1, 1, 1]], [100], "-log(2 - (x1 - 5)^2 - (x2 - 7)^2)", "-log(2)"),
     "small scale": ([[1, 1]], ["2e-40"], entropy(2), "2e-40*log(1e-40)"),
@@ -102,6 +103,7 @@ def test_infeasibility_is_certified(A, b):
     [
         ([[1, -1]], [0], "-log(x1)", "unbounded below"),
         ([[1, -1]], [0], "exp(-x1)", "infimum"),
+        ([[1, 1]], ["1e9"], "exp(x1) + exp(x2)", "too large"),
         ([[1, 1]], [0], "-log(x1)", "force 'x1'"),
         ([[1, 1]], [2], "-log(x1 - 3)", "'x1 - 3' to be positive"),
     ],

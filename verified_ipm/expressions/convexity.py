@@ -202,7 +202,7 @@ def _without_entropies(terms: list[Term]) -> list[Term]:
     groups: dict[Expression, list[Term]] = {}
     rest: list[Term] = []
     for weight, term in terms:
-        pair = term.args if term.op == "mul" and len(term.args) == 2 else ()
+        pair = list(term.args) if term.op == "mul" and len(term.args) == 2 else []
         affine = [factor for factor in pair if factor.names and _is_affine(factor)]
         if len(affine) != 1:
             rest.append((weight, term))

@@ -47,14 +47,14 @@ def to_sympy(expression: Expression, symbols: Mapping[str, Any] | Iterable[Any])
     """`symbols` maps names to SymPy objects, or lists SymPy symbols. SymPy may widen the domain."""
     import sympy
 
-    named = symbols if isinstance(symbols, Mapping) else {item.name: item for item in symbols}
+    named = symbols if isinstance(symbols, Mapping) else {item.name: item for item in symbols}  # type: ignore[union-attr]
     operators = {"add": sympy.Add, "mul": sympy.Mul, "pow": sympy.Pow, "log": sympy.log, "exp": sympy.exp}
     done: dict[Expression, Any] = {}
     for part in expression.parts():
         if part.number is not None:
             done[part] = sympy.Rational(part.number.numerator, part.number.denominator)
         elif part.op == "symbol":
-            done[part] = named[part.value]
+            done[part] = named[str(part.value)]
         else:
             done[part] = operators[part.op](*(done[arg] for arg in part.args))
     return done[expression]

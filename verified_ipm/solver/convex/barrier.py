@@ -19,6 +19,7 @@ WORKING = Ball(448)
 _MAX_STEPS = 300
 _RUNAWAY = 2.0**130  # growth of x that is taken to mean that there is no minimiser
 _TO_BOUNDARY = 0.999
+_STEEP = 2.0**100
 _ARMIJO = 1e-4
 _DUAL_RANGE = 1e4
 
@@ -37,7 +38,7 @@ class Barrier:
             self.b, self.x = WORKING.vector(problem.b), centres(WORKING.vector(x))
             self.y = WORKING.vector([0] * m)
             self.mu = self.natural_mu()
-            self.z = centres(np.array([self.mu]) / self.x)  # the estimate of s that scales the steps
+            self.z = self._central_s()  # the estimate of s that scales the steps
             self.limit = _RUNAWAY * (1 + largest(self.x))
 
     def natural_mu(self) -> Scalar:
@@ -45,6 +46,29 @@ class Barrier:
         with WORKING.active():
             pull = abs(self.x * self.objective.gradient(self.x, WORKING)).sum() / len(self.x)
             return pull.mid() if is_finite(pull) and pull > 1 else arb(1)
+
+    def leave_steep_ground(self) -> None:
+        """Descend on f alone where it is enormous, as exp(x) is at x = 10⁹. The path from there is long."""
+        with WORKING.active():
+            for _ in range(_MAX_STEPS):
+                if not (natural := self.natural_mu()) > _STEEP:
+                    break
+                self.deadline.check()
+                self.mu = (natural / _STEEP).mid()
+                self.z = self._central_s()
+                dx = self._direction(centres(self.objective.gradient(self.x, WORKING)) + self.z)[0]
+                dx = self._feasible_direction(dx)
+                longest = self._longest(dx) / 2
+                lengths = [2.0**k for k in range(-10, 60) if 2.0**k < longest]
+                trials = [centres(self.x + dx * length) for length in (*lengths, longest)]
+                values = [(self.objective.value(x, WORKING), x) for x in (self.x, *trials)]
+                self.x = min((pair for pair in values if is_finite(pair[0])), key=lambda pair: pair[0])[1]
+                if not self.natural_mu() < natural / 2:
+                    break
+            self.mu = self.natural_mu()
+            self.z = self._central_s()
+        if self.mu > 2**MAX_NUMBER_BITS:
+            raise Stalled("the gradient of f is too large to write out")
 
     def centre(self, mu: Scalar, tolerance: float, *, enough: Callable[[Vec], bool] | None = None) -> None:
         """Until ‖xs/μ − e‖ < tolerance, or x is good `enough`."""
@@ -63,33 +87,48 @@ class Barrier:
                 self._step(s)
         raise Stalled(f"{_MAX_STEPS} Newton steps did not reach the central path")
 
-    def _step(self, s: Vec) -> None:
-        x, z = self.x, self.z
+    def _direction(self, s: Vec) -> tuple[Vec, Vec, Scalar]:
+        """Δx, Δy, and the slope of the merit along Δx."""
+        x, diagonal = self.x, centres(self.z / self.x)
         rows, columns, values = self.objective.hessian(x, WORKING)
         if not is_finite(values):
             raise Stalled("the Hessian of f is not defined at an iterate")
-        target = centres(np.array([self.mu]) / x)
         hessian = Triplets(rows, columns, centres(values), len(x))
         # What is left of b − Ax will be put right exactly, and that must move ∇f by far less than μ/x.
         stiffness = largest(x * hessian.sums(abs(values) * x[columns]))
         tolerance = 2.0**-60 * self.mu / (self.mu + stiffness)
-        residual = self.b - self.A @ x
-        dx, minus_dy = solve_kkt(hessian, centres(z / x), self.A, target - s, residual, tolerance)
-        self.y = centres(self.y - minus_dy)
-        slope = -(dx @ (hessian @ dx + z / x * dx)).mid()
-        length = self._length(dx, slope)
-        self.x = centres(x + dx * length)
-        aimed = centres(np.array([self.mu]) / self.x)
-        moved = centres(z + (target - z - z * dx / x) * min(length, 1))
+        dx, minus_dy = solve_kkt(
+            hessian, diagonal, self.A, self._central_s() - s, self.b - self.A @ x, tolerance
+        )
+        return dx, -minus_dy, -arb.mid(dx @ (hessian @ dx + diagonal * dx))
+
+    def _feasible_direction(self, dx: Vec) -> Vec:
+        """A very long step would magnify the error in A·Δx = 0."""
+        sizes, zero = list(map(midpoint, self.x)), (Fraction(0),) * len(self.b)
+        rounded = [size * Fraction(float(share)) for size, share in zip(sizes, dx / self.x, strict=True)]
+        return centres(WORKING.vector(projected(self.problem.A, zero, rounded, sizes)))
+
+    def _central_s(self) -> Vec:
+        return centres(np.array([self.mu]) / self.x)
+
+    def _step(self, s: Vec) -> None:
+        dx, dy, slope = self._direction(s)
+        self.y = centres(self.y + dy)
+        length, z = self._length(dx, slope), self.z
+        moved = centres(z + (self._central_s() - z - z * dx / self.x) * min(length, 1))
+        self.x = centres(self.x + dx * length)
+        aimed = self._central_s()
         self.z = centres(np.clip(np.maximum(moved, z / 1000), aimed / _DUAL_RANGE, aimed * _DUAL_RANGE))
+
+    def _longest(self, dx: Vec) -> float:
+        return _TO_BOUNDARY / max(float(max(centres(-dx / self.x))), 1e-18)
 
     def _merit(self, x: Vec) -> Scalar:
         """The Lagrangian, so that rounding errors in Ax = b do not hide a decrease."""
         return self.objective.value(x, WORKING) - self.mu * log(x).sum() - self.y @ (self.A @ x - self.b)
 
     def _length(self, dx: Vec, slope: Scalar) -> float:
-        shrink = float(max(centres(-dx / self.x)))
-        longest = _TO_BOUNDARY / shrink if shrink > 1e-9 else 1e9
+        longest = self._longest(dx)
         length, before = min(1.0, longest), self._merit(self.x)
         noise = abs(before) * 2.0 ** (40 - WORKING.bits) + self.mu * 2.0**-40
         if slope > noise:
@@ -113,8 +152,6 @@ class Barrier:
 
     def exact_point(self, proximity: Fraction) -> tuple[Vector, Vector]:
         """Short rationals x and y, feasible, and proved to have ‖e − v‖ < proximity at μ = xᵀs/n."""
-        if max(self.mu, largest(self.y)) > 2**MAX_NUMBER_BITS:
-            raise Stalled("the gradient of f is too large to write out")
         negligible = self.mu / 2**MAX_NUMBER_BITS
         for bits in (24, 48, 96, 144, 224, WORKING.bits):
             x, y = (

@@ -5,7 +5,7 @@ from fractions import Fraction
 
 from flint import fmpq, fmpq_mat
 
-from ...problems import Matrix, Vector
+from ...problems import Matrix, Vector, common_denominator
 
 
 def columns_of(matrix: Matrix, columns: Sequence[int]) -> Matrix:
@@ -44,12 +44,15 @@ def _pivots(matrix: Matrix, right: Sequence[Fraction]) -> list[tuple[int, Fracti
     """Each pivot's column, and the end of its row, in the reduced echelon form of [matrix | right]."""
     m, n = matrix.shape
     table = fmpq_mat(m, n + 1)
-    for i, j, value in (*matrix.entries(), *((i, n, value) for i, value in enumerate(right))):
+    whole, scale = common_denominator(right)  # or FLINT would multiply each row by a long denominator
+    for i, j, value in matrix.entries():
         table[i, j] = fmpq(value.numerator, value.denominator)
+    for i, entry in enumerate(whole):
+        table[i, n] = entry
     reduced, rank = table.rref()
     pivots, column = [], 0
     for i in range(rank):
         while not reduced[i, column]:
             column += 1
-        pivots.append((column, Fraction(int(reduced[i, n].p), int(reduced[i, n].q))))
+        pivots.append((column, Fraction(int(reduced[i, n].p), int(reduced[i, n].q) * scale)))
     return pivots

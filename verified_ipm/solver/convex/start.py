@@ -82,6 +82,7 @@ def finish(face: Face, x: Vector, y: Vector) -> Answer | None:
 
 def _centred(problem: Program, x: Vector, deadline: Deadline) -> Barrier:
     barrier = Barrier(problem, x, deadline)
+    barrier.leave_steep_ground()
     barrier.centre(barrier.mu, CENTRED)
     while barrier.mu > 10 * (natural := barrier.natural_mu()):  # f was far steeper at the first point
         barrier.centre(max(natural, barrier.mu / 2**20), CENTRED)
