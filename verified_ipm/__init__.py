@@ -10,11 +10,13 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from .answer import Answer
     from .checker import check
+    from .comparison import Comparison, compare
     from .errors import CertificateRejected, InputError, InputWarning
     from .families import generate
     from .formats import read_certificate, write_certificate, write_problem
     from .inputs import convex_program, linear_complementarity, linear_program, load, quadratic_program
     from .problems import LCP, Certificate, Program
+    from .reproduction import Reproduction, reproduce
     from .runs import Crosscheck, Record, Run, crosscheck, run
     from .solver import solve
     from .sufficiency import Handicap, handicap
@@ -25,6 +27,7 @@ _HOMES = {
     "Answer": "answer",
     "Certificate": "problems",
     "CertificateRejected": "errors",
+    "Comparison": "comparison",
     "Crosscheck": "runs",
     "Handicap": "sufficiency",
     "InputError": "errors",
@@ -32,8 +35,10 @@ _HOMES = {
     "LCP": "problems",
     "Program": "problems",
     "Record": "runs",
+    "Reproduction": "reproduction",
     "Run": "runs",
     "check": "checker",
+    "compare": "comparison",
     "convex_program": "inputs",
     "crosscheck": "runs",
     "generate": "families",
@@ -43,6 +48,7 @@ _HOMES = {
     "load": "inputs",
     "quadratic_program": "inputs",
     "read_certificate": "formats",
+    "reproduce": "reproduction",
     "run": "runs",
     "solve": "solver",
     "write_certificate": "formats",
@@ -52,6 +58,7 @@ __all__ = [
     "Answer",
     "Certificate",
     "CertificateRejected",
+    "Comparison",
     "Crosscheck",
     "Handicap",
     "InputError",
@@ -59,8 +66,10 @@ __all__ = [
     "LCP",
     "Program",
     "Record",
+    "Reproduction",
     "Run",
     "check",
+    "compare",
     "convex_program",
     "crosscheck",
     "generate",
@@ -70,6 +79,7 @@ __all__ = [
     "load",
     "quadratic_program",
     "read_certificate",
+    "reproduce",
     "run",
     "solve",
     "write_certificate",

@@ -14,6 +14,10 @@ class InputWarning(UserWarning):
     """The input was accepted, but in a way that the user should know about."""
 
 
+class LongRunWarning(InputWarning):
+    """The run that is about to start needs a very large number of iterations."""
+
+
 class CertificateRejected(Exception):
     """A certificate does not establish what it claims. The message names the first failure."""
 

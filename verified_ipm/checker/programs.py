@@ -26,15 +26,20 @@ def check_optimal(problem: Program, x: Vector, y: Vector, objective: Fraction | 
                     f"{_label(problem, k)} has the multiplier {brief_text(Fraction(*multiplier))}, "
                     f"but is not at its {'lower' if leans_on_lower else 'upper'} bound"
                 )
-    true_objective = problem.constant + dot(problem.c, x)
-    if problem.Q is not None:
-        terms = zip(problem.Q.products(x), x, strict=True)
-        true_objective += Fraction(*total((p * v.numerator, q * v.denominator) for (p, q), v in terms)) / 2
+    true_objective = objective_at(problem, x)
     if objective != true_objective:
         claimed = "missing" if objective is None else f"given as {brief_text(objective)}"
         raise CertificateRejected(f"the objective is {claimed}, but x gives {brief_text(true_objective)}")
     if problem.Q is not None and negative_curvature(problem.Q, -1 if problem.maximise else 1) is not None:
         raise CertificateRejected("the problem is not convex, so the KKT conditions prove no optimum")
+
+
+def objective_at(problem: Program, x: Vector) -> Fraction:
+    value = problem.constant + dot(problem.c, x)
+    if problem.Q is not None:
+        terms = zip(problem.Q.products(x), x, strict=True)
+        value += Fraction(*total((p * v.numerator, q * v.denominator) for (p, q), v in terms)) / 2
+    return value
 
 
 def strict_partition(problem: Program, x: Vector, y: Vector) -> dict[str, list[str]] | None:

@@ -11,7 +11,7 @@ from ..answer import Answer
 from ..arithmetic import Arithmetic
 from ..checker.handicap import kappa_of
 from ..deadline import Deadline
-from ..errors import InputWarning, OutOfTime
+from ..errors import LongRunWarning, OutOfTime
 from ..iterates import Point
 from ..problems import LCP, Problem
 from ..rationals import decimal_text, exact_text
@@ -51,7 +51,7 @@ def run_interior(
     )
     try:
         try:
-            plan = Plan(problem, options, deadline)
+            plan = Plan(problem, options, deadline, verified=arithmetic.rigorous)
             result = replace(result, **settings_of(plan))
             require_hope(plan)
         except CannotIterate as stop:
@@ -103,9 +103,9 @@ def require_hope(plan: Plan) -> None:
     )
     if plan.method.name == "lcp" and plan.kappa:
         cause += f", with κ = {decimal_text(plan.kappa, 3)},"
-        instead = "--method lcp-practical, a smaller --kappa (it is checked on each step) with --step adaptive, or the command solve"
+        instead = "--method lcp-practical, a smaller --kappa with --step adaptive, or the command solve"
     message = f"{cause} needs about {decimal_text(expected, 2)} iterations; the alternatives are {instead}"
-    warnings.warn(message, InputWarning, stacklevel=2)
+    warnings.warn(message, LongRunWarning, stacklevel=2)
     if (
         expected >= _HOPELESS_ITERATIONS
         and plan.options.max_iterations is None

@@ -21,13 +21,15 @@ from .preparation import prepare
 class Plan:
     """Raises `InputError` for a bad option or start, and `CannotIterate` if the method has no footing."""
 
-    def __init__(self, problem: Problem, options: Options, deadline: Deadline) -> None:
+    def __init__(
+        self, problem: Problem, options: Options, deadline: Deadline, *, verified: bool = True
+    ) -> None:
         self.problem, self.options, self.deadline = problem, options, deadline
         self.method = method = METHODS[options.method_for(problem)]
         self.phi = method.phi if options.phi is None else _phi_named(options.phi)
         self.eps = options.eps_for(method.name)
         self.adaptive = options.step == "adaptive"
-        self.prepared = prepare(problem, method, options, deadline)
+        self.prepared = prepare(problem, method, options, deadline, verified)
         self.iterated = iterated = self.prepared.formulation.problem
         self.notes = list(self.prepared.notes)
         self.equations = Equations(iterated, self.prepared.handicap, deadline)

@@ -43,9 +43,12 @@ class Prepared:
     enclose: Callable[[Vector, Vector], Answer | None] | None = None
 
 
-def prepare(problem: Problem, method: Method, options: Options, deadline: Deadline) -> Prepared:
+def prepare(
+    problem: Problem, method: Method, options: Options, deadline: Deadline, verified: bool
+) -> Prepared:
+    """Unless steps will be `verified`, no time is spent on a bound that only their enclosure needs."""
     if isinstance(problem, LCP):
-        return _prepare_lcp(problem, method, options, deadline)
+        return _prepare_lcp(problem, method, options, deadline, verified)
     if problem.kind == "convex":
         return _prepare_convex(problem, deadline)
     require_convex(problem, deadline)
@@ -74,10 +77,15 @@ def _proximity(method: Method, options: Options, n: int, kappa: Fraction | None)
     return Fraction(1, 2) if tau is None else tau.value
 
 
-def _prepare_lcp(problem: LCP, method: Method, options: Options, deadline: Deadline) -> Prepared:
+def _prepare_lcp(
+    problem: LCP, method: Method, options: Options, deadline: Deadline, verified: bool
+) -> Prepared:
     known = Prepared(Formulation(problem))  # a method for LPs only gets a skew-symmetric matrix
     if method.family == "lcp":
-        known = _with_handicap(known, problem, method, options.kappa_for(problem), deadline)
+        known = replace(known, handicap=None, kappa=options.kappa_for(problem))
+        structured = method.practical and RunningSumMatrix.recognise(problem.M)
+        if (verified and not structured) or (known.kappa is None and not method.practical):
+            known = _with_handicap(known, problem, method, deadline)
     if problem.x0 is not None:
         return known
     ones = (Fraction(1),) * problem.n
@@ -91,19 +99,15 @@ def _prepare_lcp(problem: LCP, method: Method, options: Options, deadline: Deadl
     return replace(known, formulation=enlarged, solution=solution)
 
 
-def _with_handicap(
-    known: Prepared, problem: LCP, method: Method, stated: Fraction | None, deadline: Deadline
-) -> Prepared:
+def _with_handicap(known: Prepared, problem: LCP, method: Method, deadline: Deadline) -> Prepared:
     from ..sufficiency import handicap, upper_bound
 
     def seconds() -> float:
         return max(0, min(_ANALYSIS_SECONDS, deadline.remaining))
 
-    if method.practical and RunningSumMatrix.recognise(problem.M):
-        return replace(known, handicap=None, kappa=stated)  # its Newton systems need no bound
     proved = upper_bound(problem.M, Deadline(seconds()))
-    if stated is not None or method.practical:
-        return replace(known, handicap=proved, kappa=stated)
+    if known.kappa is not None or method.practical:
+        return replace(known, handicap=proved)
     if proved is not None:
         note = f"κ = {decimal_text(proved)} is a proved bound on the handicap of M"
         return replace(known, handicap=proved, kappa=proved, notes=[note])
@@ -115,7 +119,7 @@ def _with_handicap(
     guess = 2 * analysis.lower + 1
     note = f"no bound on the handicap was proved: κ = {decimal_text(guess)} is a guess, checked on each step"
     warnings.warn(note, InputWarning, stacklevel=2)
-    return replace(known, handicap=None, kappa=guess, notes=[note])
+    return replace(known, kappa=guess, notes=[note])
 
 
 def _prepare_convex(problem: Program, deadline: Deadline) -> Prepared:

@@ -1,0 +1,54 @@
+"""`verified-ipm compare`."""
+
+import argparse
+
+from ..comparison import DEFAULT_TIME_LIMIT, Comparison, compare
+from .method_options import add_iteration_limit
+from .options import add_reading_options
+from .shell import Exit, Reply
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("files", metavar="FILE", nargs="+", help="a problem file, FAMILY:N or a folder")
+    add_reading_options(parser)
+    listed = {"action": "extend", "type": lambda text: [word.strip() for word in text.split(",")]}
+    parser.add_argument("--method", metavar="NAME,...", help="only these (default: all that apply)", **listed)  # type: ignore[arg-type]
+    parser.add_argument("--phi", metavar="PHI,...", help="use this φ; several are ranked", **listed)  # type: ignore[arg-type]
+    parser.add_argument("--rank-phi", action="store_true", help="rank the four built-in φ")
+    parser.add_argument("--step", choices=("theory", "adaptive"), help="the step of the theory methods")
+    parser.add_argument(
+        "--arithmetic", choices=("ball", "mp", "float64"), help="default: ball, and float64 for the baselines"
+    )
+    parser.add_argument("--eps", help="the gap to reach (default: each method's own)")
+    add_iteration_limit(parser)
+    parser.add_argument(
+        "--time-limit",
+        type=float,
+        default=DEFAULT_TIME_LIMIT,
+        metavar="SECONDS",
+        help=f"for each run (default: {DEFAULT_TIME_LIMIT:g})",
+    )
+
+
+def execute(arguments: argparse.Namespace) -> Reply:
+    result = compare(
+        arguments.files,
+        methods=arguments.method,
+        phis=arguments.phi,
+        rank_phi=arguments.rank_phi,
+        step=arguments.step,
+        arithmetic=arguments.arithmetic,
+        eps=arguments.eps,
+        max_iterations=arguments.max_iterations,
+        time_limit=arguments.time_limit,
+        relax=arguments.relax,
+        floats=arguments.floats,
+    )
+    complete = all(row.failure != "interrupted" for row in result.rows)
+    established = complete and all(answer.certified for answer in result.answers.values())
+    return Reply(Exit.ESTABLISHED if established else Exit.UNDECIDED, lambda: _text(result), result.to_json)
+
+
+def _text(result: Comparison) -> str:
+    skipped = "\n".join(f"skipped: {line}" for line in result.skipped)
+    return "\n\n".join(filter(None, [*(table.to_text() for table in result.tables), skipped]))
