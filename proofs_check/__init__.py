@@ -1,1 +1,38 @@
-"""Prove, test or refute the statements of the four papers."""
+"""Prove, test or refute the papers' statements, and your own. The names in `__all__` are the public API."""
+
+from verified_ipm.arithmetic import exp, log, maximum, minimum, norm, sqrt
+from verified_ipm.theory.claims import always, at_most, equal, given, less
+
+from . import strategies
+from .cases import Case
+from .catalogue import examine
+from .findings import Finding
+from .params import Decision, best_constant, check_parameters
+from .sampling import sample
+from .scalar.prover import prove
+from .scalar.terms import direction, slope
+
+__all__ = [
+    "Case",
+    "Decision",
+    "Finding",
+    "always",
+    "at_most",
+    "best_constant",
+    "check_parameters",
+    "direction",
+    "equal",
+    "examine",
+    "exp",
+    "given",
+    "less",
+    "log",
+    "maximum",
+    "minimum",
+    "norm",
+    "prove",
+    "sample",
+    "slope",
+    "sqrt",
+    "strategies",
+]

@@ -25,6 +25,16 @@ def updated_proximity(sigma: Scalar, theta: Scalar, theta_root_n: Scalar) -> Sca
     return (theta_root_n + sigma * sigma) / (1 - theta + sqrt((1 - theta) * (1 - sigma * sigma)))
 
 
+def first_proximity(sigma: Scalar, theta: Scalar, theta_root_n: Scalar) -> Scalar:
+    """A bound on σ after the update of μ alone, from a point with xᵀs ≤ nμ. It is exact if xᵀs = nμ.
+
+    The paper has none, although Algorithm 2.1 begins with this update.
+    """
+    eta = sqrt(1 - theta)
+    shift = theta_root_n / (eta * (1 + eta))
+    return sqrt(sigma * sigma / eta + shift * shift)
+
+
 def predictor_weight(theta: Scalar, theta_root_n: Scalar) -> Scalar:
     """θ²n/(1 − 2θ), the left side of (48) and (55)."""
     return theta_root_n * theta_root_n / (1 - 2 * theta)

@@ -3,7 +3,7 @@
 from fractions import Fraction
 
 from ..arithmetic import Scalar, ceiling, constant, log, maximum, norm, sqrt
-from ..iterates import T_MINUS_SQRT, Direction, Iteration, Step
+from ..iterates import T_MINUS_SQRT, Direction, Iteration, Point, Step
 from .claims import Claim, Relation, at_most, given, less
 from .invariants import positive
 from .lp import admissible
@@ -35,13 +35,31 @@ def next_proximity(delta: Scalar, kappa: Scalar, theta: Scalar, theta_root_n: Sc
     return g(sqrt(1 - theta)) * (theta_root_n + (1 + product_bound_factors(kappa)[2]) * delta * delta)
 
 
+def theorem2_rate(kappa: Scalar, n: Scalar) -> Scalar:
+    return 9 * (kappa + 1) * sqrt(n)
+
+
+def theorem2_iterations(rate: Scalar, start: Point, eps: Scalar) -> Scalar:
+    """Theorem 2's bound, before it is rounded up."""
+    return rate * log(2 * start.n * start.mu / eps)
+
+
+def eq25_iterations(theta: Scalar, start: Point, eps: Scalar) -> Scalar:
+    """The right side of (25). It bounds k where iteration k + 1 is the last."""
+    return log(start.mu * (2 * start.n + 1) / (2 * eps)) / theta
+
+
 def iteration_bound(tally: Tally, setting: Setting) -> int:
-    """Theorem 2's bound. For a θ too small for it, the bound that its proof gives from (23)."""
-    start, kappa = tally.start, constant(setting.kappa or 0, like=tally.start.mu)
-    rate = 9 * (kappa + 1) * sqrt(constant(start.n, like=kappa))
+    """Theorem 2's bound. For a θ too small for it, the bound that its proof gives from (23).
+
+    The paper overlooks that the start's own gap can exceed 2nμ⁰, so that one iteration is needed.
+    """
+    start, eps = tally.start, tally.eps
+    least = 1 if start.gap > eps else 0
+    rate = theorem2_rate(constant(setting.kappa or 0, like=start.mu), constant(start.n, like=start.mu))
     if setting.theta * rate >= 1:
-        return max(0, ceiling(rate * log(2 * start.n * start.mu / tally.eps)))
-    return max(0, 1 + ceiling(log(start.mu * (2 * start.n + 1) / (2 * tally.eps)) / setting.theta))
+        return max(least, ceiling(theorem2_iterations(rate, start, eps)))
+    return max(least, 1 + ceiling(eq25_iterations(setting.theta, start, eps)))
 
 
 def within_handicap(direction: Direction, kappa: Fraction) -> Relation:
@@ -111,7 +129,7 @@ def eq17(iteration: Iteration, setting: Setting) -> Claim:
     start, theta = iteration.corrector.start, iteration.theta
     kappa = constant(setting.kappa or 0, like=start.mu)
     bound = next_proximity(start.delta, kappa, theta, theta * sqrt(constant(start.n, like=start.mu)))
-    return given(*_short_step(iteration.corrector, setting), less(theta, 1)).then(
+    return given(*_short_step(iteration.corrector, setting), at_most(0, theta), less(theta, 1)).then(
         at_most(iteration.reached.delta, bound)
     )
 

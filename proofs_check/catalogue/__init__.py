@@ -1,0 +1,39 @@
+"""Every numbered statement of the four papers, and the steps that their proofs rest on."""
+
+from difflib import get_close_matches
+from fnmatch import fnmatchcase
+
+from verified_ipm.errors import InputError
+from verified_ipm.progress import progress_bar
+from verified_ipm.rationals import quoted
+
+from ..findings import Finding
+from . import cvx_predictor_corrector, cvx_primal_dual, lcp, lcp_background, lp, vd
+from .entries import Entry
+
+_PARTS = (lp, lcp, lcp_background, cvx_primal_dual, cvx_predictor_corrector, vd)
+CATALOGUE: dict[str, Entry] = {entry.id: entry for part in _PARTS for entry in part.ENTRIES}
+
+
+def _matching(pattern: str) -> list[str]:
+    if pattern in CATALOGUE:
+        return [pattern]
+    found = [id for id in CATALOGUE if fnmatchcase(id, str(pattern)) or id.startswith(f"{pattern}.")]
+    if not found:
+        close = get_close_matches(str(pattern).lower(), CATALOGUE, 3)
+        hint = f"did you mean {' or '.join(close)}?" if close else "ids look like lp.lemma4"
+        raise InputError(f"there is no statement {quoted(str(pattern))}: {hint}")
+    return found
+
+
+def examine(*ids: str, depth: int = 1, seed: int = 0, progress: bool = False) -> dict[str, Finding]:
+    """The findings for these ids, or for all. A paper's key or a pattern with * names several."""
+    if not isinstance(depth, int) or depth < 1:
+        raise InputError(f"the depth must be a whole number, 1 or more, not {depth!r}")
+    chosen = dict.fromkeys(id for pattern in ids for id in _matching(pattern)) if ids else CATALOGUE
+    findings = {}
+    with progress_bar("statements", len(chosen), enabled=progress) as advance:
+        for id in chosen:
+            findings[id] = CATALOGUE[id].examine(depth, seed)
+            advance(id)
+    return findings

@@ -1,0 +1,139 @@
+"""The four kinds of entry. Each knows the outcome that is recorded for it."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from hypothesis.strategies import SearchStrategy
+
+from verified_ipm.deadline import Deadline
+from verified_ipm.expressions import parse_expression
+from verified_ipm.theory import invariants
+from verified_ipm.theory.checklists import CHECKLISTS
+from verified_ipm.theory.claims import Claim, Relation, given
+from verified_ipm.theory.parameters import PARAMETERS
+from verified_ipm.theory.statements import Statement
+
+from ..cases import Case
+from ..findings import Finding, Outcome
+from ..params import MAIN_INEQUALITY, condition_claim, condition_ranges
+from ..sampling import judge_case, sample
+from ..scalar.prover import DEFAULT_BOXES, Prover
+
+CASES = 120
+REAL, POSITIVE, NONNEGATIVE = "(-inf, inf)", "(0, inf)", "[0, inf)"
+UNIT, BELOW_HALF, ABOVE_HALF, EVERY_N = "(0, 1)", "(0, 1/2)", "(1/2, inf)", "integers [1, inf)"
+
+
+@dataclass(frozen=True)
+class Entry(ABC):
+    id: str
+    says: str
+
+    @property
+    @abstractmethod
+    def recorded(self) -> Outcome: ...
+
+    @abstractmethod
+    def examine(self, depth: int, seed: int) -> Finding: ...
+
+
+@dataclass(frozen=True)
+class Proof(Entry):
+    claim: Callable[..., Any]
+    ranges: Mapping[str, str]
+    true: bool = True
+    main_inequality_only: bool = False
+
+    @property
+    def recorded(self) -> Outcome:
+        return "proved" if self.true else "refuted"
+
+    def examine(self, depth: int, seed: int) -> Finding:
+        prover = Prover(self.claim, self.ranges)
+        search = prover.search(DEFAULT_BOXES * depth, Deadline())
+        return prover.finding(search, MAIN_INEQUALITY if self.main_inequality_only else slice(None))
+
+
+@dataclass(frozen=True)
+class Sample(Entry):
+    claim: Callable[[Any], Any]
+    strategy: SearchStrategy[Any]
+    cases: int = CASES
+
+    @property
+    def recorded(self) -> Outcome:
+        return "tested"
+
+    def examine(self, depth: int, seed: int) -> Finding:
+        return sample(self.claim, self.strategy, cases=self.cases * depth, seed=seed)
+
+
+@dataclass(frozen=True)
+class Witness(Entry):
+    claim: Callable[[Any], Any]
+    case: Any
+
+    @property
+    def recorded(self) -> Outcome:
+        return "refuted"
+
+    def examine(self, depth: int, seed: int) -> Finding:
+        return judge_case(self.claim, self.case)
+
+
+@dataclass(frozen=True)
+class Citation(Entry):
+    reason: str
+
+    @property
+    def recorded(self) -> Outcome:
+        return "cited"
+
+    def examine(self, depth: int, seed: int) -> Finding:
+        return Finding("cited", self.reason)
+
+
+def holds(id: str, says: str, claim: Callable[..., Any], **ranges: str) -> Proof:
+    return Proof(id, says, claim, ranges)
+
+
+def fails(id: str, says: str, claim: Callable[..., Any], **ranges: str) -> Proof:
+    return Proof(id, says, claim, ranges, true=False)
+
+
+def monitored(statement: Statement[Any], subject: str, strategy: SearchStrategy[Case]) -> Sample:
+    """The monitor's own statement, on the property `subject` of each case."""
+
+    def claim(case: Case) -> Claim:
+        return statement.claim(getattr(case, subject), case.setting)
+
+    return Sample(
+        statement.id, statement.formula, claim, strategy, CASES // 2 if subject == "tally" else CASES
+    )
+
+
+def parameters(id: str, method: str, *, best: bool = False, n_min: int | None = None) -> Proof:
+    """The method's condition, for the paper's θ or for the best. It is recorded to fail below the least n."""
+    row = PARAMETERS[method]
+    texts = row.tau, row.best_theta if best else row.theta
+    tau, theta = (parse_expression(text, ("n", "kappa")) for text in texts)
+    start = row.least_n if n_min is None else n_min
+    says = f"τ = {texts[0]} and θ = {texts[1]} meet the condition for n ≥ {start}"
+    ranges = condition_ranges(method, tau, theta, start)
+    return Proof(id, says, condition_claim(method, tau, theta), ranges, start >= row.least_n, True)
+
+
+def well_defined(case: Case) -> Claim:
+    """From a start that meets the invariants, so does each iterate, and the iteration bound holds."""
+    checklist = CHECKLISTS[str(case.method)]
+    kept = [item for item in checklist.at_iterate if item.invariant and item is not invariants.equations]
+    first, *later = (
+        [relation for item in kept for relation in item.claim(point, case.setting).conclusions]
+        for point in case.iterates
+    )
+    bounds: list[Relation] = [
+        relation for item in checklist.at_end for relation in item.claim(case.tally, case.setting).conclusions
+    ]
+    return given(*first).then(*(relation for relations in later for relation in relations), *bounds)

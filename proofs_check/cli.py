@@ -1,0 +1,109 @@
+"""`python -m proofs_check`: the catalogue's table, and `params`."""
+
+from collections import Counter
+from collections.abc import Sequence
+
+from verified_ipm.cli.shell import Exit, Parser, Reply, add_json_option, serve
+from verified_ipm.tables import Table
+
+from .catalogue import CATALOGUE, examine
+from .conditions import CONDITIONS
+from .findings import Finding
+from .params import best_constant, check_parameters
+
+PROGRAM = "python -m proofs_check"
+_DEFAULT_TIME_LIMIT = 120
+_STATUS = {"proved": Exit.ESTABLISHED, "refuted": Exit.REFUTED, "undecided": Exit.UNDECIDED}
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    return serve("proofs_check", _dispatch, argv)
+
+
+def _dispatch(words: list[str]) -> Reply:
+    if next((word for word in words if word != "--json"), None) == "params":
+        words.remove("params")
+        return _params(words)
+    return _catalogue(words)
+
+
+def _catalogue(words: list[str]) -> Reply:
+    parser = Parser(
+        prog=PROGRAM,
+        description="Prove, test or refute the statements of the four papers.",
+        epilog="Exit status: 0 every outcome is the recorded one, the known errors included; 1 one is not; "
+        f"2 bad input; 3 one is undecided. '{PROGRAM} params --help' explains how to check your own τ and θ.",
+    )
+    parser.add_argument("ids", nargs="*", metavar="ID", help="such as lp.lemma4, lp, or 'cvx.lemma3.6*'")
+    parser.add_argument("--depth", type=int, default=1, metavar="N", help="test N times as many cases")
+    parser.add_argument("--seed", type=int, default=0, help="of the generated cases (default 0)")
+    add_json_option(parser)
+    arguments = parser.parse_intermixed_args(words)
+    findings = examine(*arguments.ids, depth=arguments.depth, seed=arguments.seed, progress=True)
+    surprises = [id for id, finding in findings.items() if finding.outcome != CATALOGUE[id].recorded]
+    outcomes = {findings[id].outcome for id in surprises}
+    status = Exit.REFUTED if outcomes - {"undecided"} else Exit.UNDECIDED if outcomes else Exit.ESTABLISHED
+    return Reply(
+        status,
+        lambda: _text(findings, surprises, in_full=bool(arguments.ids)),
+        lambda: {
+            "statements": {
+                id: finding.to_json() | {"says": CATALOGUE[id].says, "recorded": CATALOGUE[id].recorded}
+                for id, finding in findings.items()
+            },
+            "unexpected": surprises,
+            "seed": arguments.seed,
+            "depth": arguments.depth,
+        },
+    )
+
+
+def _text(findings: dict[str, Finding], surprises: list[str], in_full: bool) -> str:
+    rows = [
+        (
+            id,
+            item.outcome,
+            str(item.cases or ""),
+            "" if item.margin is None else f"{item.margin:.2g}",
+            CATALOGUE[id].says,
+        )
+        for id, item in findings.items()
+    ]
+    parts = [Table("", ("statement", "outcome", "cases", "margin", "says"), rows).to_text()]
+    for id, finding in findings.items():
+        if id in surprises or finding.outcome == "cited" or in_full and finding.outcome == "refuted":
+            parts.append(f"{id}\n{finding}")
+    counts = Counter(finding.outcome for finding in findings.values())
+    summary = ", ".join(f"{count} {outcome}" for outcome, count in counts.most_common())
+    verdict = f"NOT as recorded: {', '.join(surprises)}" if surprises else "all as recorded"
+    notes = [f"{summary}: {verdict}."]
+    if counts["tested"]:
+        notes.append(
+            "Tested means that no counterexample was found, and is no proof. A margin of 0 means sharp."
+        )
+    if counts["refuted"] and not in_full:
+        notes.append(f"'{PROGRAM} ID' shows a counterexample.")
+    return "\n\n".join([*parts, "\n".join(notes)])
+
+
+def _params(words: list[str]) -> Reply:
+    parser = Parser(
+        prog=f"{PROGRAM} params",
+        description="Decide whether τ and θ meet the paper's sufficient condition for every n and κ.",
+        epilog="Exit status: 0 proved, 1 refuted, 2 bad input, 3 undecided.",
+    )
+    parser.add_argument("--method", required=True, choices=CONDITIONS)
+    parser.add_argument("--tau", help="a number or an expression in n and kappa (default: the paper's)")
+    parser.add_argument("--theta", help="likewise, or 'best' for the preset of run")
+    parser.add_argument("--n-min", type=int, metavar="N", help="the least n (default: the paper's)")
+    parser.add_argument("--best", action="store_true", help="find the best c in a θ such as 1/(c*sqrt(n))")
+    parser.add_argument(
+        "--time-limit", type=float, default=_DEFAULT_TIME_LIMIT, metavar="SECONDS", help="default %(default)s"
+    )
+    add_json_option(parser)
+    given = parser.parse_args(words)
+    decide = best_constant if given.best else check_parameters
+    decision = decide(
+        given.method, tau=given.tau, theta=given.theta, n_min=given.n_min, time_limit=given.time_limit
+    )
+    return Reply(_STATUS[decision.outcome], decision.__str__, decision.to_json)

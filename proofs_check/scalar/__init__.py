@@ -1,0 +1,1 @@
+"""Proofs of claims about a few numbers: identities by SymPy, inequalities by branch-and-bound."""

@@ -1,0 +1,123 @@
+"""One relation of a claim, judged on a whole box or exactly at a point."""
+
+from collections.abc import Iterator, Mapping
+from fractions import Fraction
+from functools import cached_property
+
+from verified_ipm.arithmetic import Ball
+from verified_ipm.errors import InputError
+from verified_ipm.expressions import Expression, exact_value
+from verified_ipm.theory.claims import Relation
+
+from . import algebra
+from .charts import Chart, box_in, chart_for, rest_in
+from .forms import Form
+from .ranges import Box
+from .tape import Tape
+from .terms import difference, expression_of
+
+Values = Mapping[str, Fraction]
+_BOXES_BEFORE_FACTORING = 10
+_SIGNS_THAT_HOLD = {"<": (1,), "≤": (0, 1), "=": (0,)}
+
+
+class Goal:
+    def __init__(self, relation: Relation, domain: Box) -> None:
+        self.sides = expression_of(relation.left), expression_of(relation.right)
+        self.sign, self.domain = relation.sign, domain
+        self.margin = difference(self.sides[1], self.sides[0])
+        self._tape = Tape(self.margin)
+        self._forms: dict[tuple[Expression, Chart, bool], Form | None] = {}
+        self._failures = 0
+
+    def holds(self, box: Box) -> bool:
+        """True only if both sides are defined, and the relation holds, on the whole box."""
+        if self.sign == "=":
+            plain = self._form(self.margin, (), False)
+            return plain is not None and plain.zero_on(box) and self._defined(box)
+        if self._positive(self.margin, box):
+            return True
+        self._failures += 1
+        if self._failures < _BOXES_BEFORE_FACTORING or self._factored is None:
+            return False
+        return self._positive(self._factored, box) and self._defined(box)
+
+    @cached_property
+    def _factored(self) -> Expression | None:
+        return algebra.factored(self.margin, algebra.signs_of(self.domain))
+
+    def _positive(self, expression: Expression, box: Box) -> bool:
+        return any(form.positive(image, self.sign == "<") for form, image in self._views(expression, box))
+
+    def _defined(self, box: Box) -> bool:
+        return any(form.defined(image) for form, image in self._views(self.margin, box))
+
+    def _views(self, expression: Expression, box: Box) -> Iterator[tuple[Form, Box]]:
+        chart = chart_for(box, self.domain)
+        image = box_in(chart, box)
+        if form := self._form(expression, chart, False):
+            yield form, image
+        if chart and (form is None or self._transcendental) and (plain := self._form(expression, (), False)):
+            yield plain, box
+        if chart and self._transcendental and (form := self._form(expression, chart, True)):
+            yield form, image
+
+    @cached_property
+    def _transcendental(self) -> bool:
+        return any(
+            part.op in ("log", "exp") or part.op == "pow" and part.args[1].number is None
+            for part in self.margin.parts()
+        )
+
+    def _form(self, expression: Expression, chart: Chart, by_growth: bool) -> Form | None:
+        key = expression, chart, by_growth
+        if key not in self._forms:
+            signs = dict(algebra.signs_of(self.domain)) | {name: "positive" for name, _, _ in chart}
+            try:
+                rest = rest_in(chart, expression, by_growth=by_growth) if chart else expression
+                self._forms[key] = Form(rest, tuple(signs.items()))
+            except InputError:  # a part is nowhere defined in this chart, or is too long
+                self._forms[key] = None
+        return self._forms[key]
+
+    def true_at(self, point: Values) -> bool | None:
+        """False also where a side is not defined. None if that cannot be settled."""
+        sign = _sign_at(self.margin, self._tape, point)
+        if sign is not None:
+            return sign in _SIGNS_THAT_HOLD[self.sign]
+        return False if self._undefined_at(point) else None
+
+    def _undefined_at(self, point: Values) -> bool:
+        for part in self.margin.parts():
+            if part.op in ("log", "pow"):
+                exponent = part.args[1].number if part.op == "pow" else None
+                sign = _sign_at(part.args[0], Tape(part.args[0]), point)
+                if sign == 0 and (exponent is None or exponent < 0):
+                    return True
+                if sign == -1 and (exponent is None or exponent.denominator > 1):
+                    return True
+        return False
+
+    def enclosed_at(self, point: Values) -> Relation | None:
+        """The relation with its sides in balls, for reports."""
+        sides = []
+        for side, tape in zip(self.sides, self._side_tapes, strict=True):
+            if (value := tape.at(point)) is None:
+                return None
+            sides.append(value.ball if side.number is None else side.number)
+        return Relation(sides[0], self.sign, sides[1])
+
+    @cached_property
+    def _side_tapes(self) -> list[Tape]:
+        return [Tape(side) for side in self.sides]
+
+
+def _sign_at(expression: Expression, tape: Tape, point: Values) -> int | None:
+    for bits in (128, 4096):
+        with Ball(bits).active():
+            value = tape.at(point)
+        if value is not None and (value.positive or value.negative):
+            return 1 if value.positive else -1
+        if (exact := exact_value(expression, point)) is not None:
+            return (exact > 0) - (exact < 0)
+    return 0 if value is not None and algebra.vanishes(expression, (), point) else None

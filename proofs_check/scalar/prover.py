@@ -1,0 +1,202 @@
+"""Branch-and-bound: cut the domain into boxes until the claim is settled on each."""
+
+import heapq
+import inspect
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from fractions import Fraction
+from itertools import count, product
+from typing import Any
+
+from verified_ipm.arithmetic import Ball
+from verified_ipm.deadline import Deadline
+from verified_ipm.errors import InputError
+from verified_ipm.expressions import build
+from verified_ipm.rationals import brief_text
+from verified_ipm.theory.claims import Claim, Relation, always
+
+from ..findings import Finding, false_relation, least_margin
+from .goals import Goal, Values
+from .ranges import MAX_BITS, Box, Range
+from .terms import Term
+
+DEFAULT_BOXES = 4000
+_OPPOSITE = {"<": "≤", "≤": "<"}
+
+
+def as_claim(stated: Any) -> Claim:
+    claim = always(stated) if isinstance(stated, Relation) else stated
+    if not isinstance(claim, Claim) or not all(isinstance(item, Relation) for item in claim.conclusions):
+        raise InputError("state a claim with less, at_most or equal, or with given(...).then(...) on those")
+    if not all(isinstance(item, Relation | bool) for item in claim.hypotheses):
+        raise InputError("state each hypothesis with less, at_most or equal")
+    return claim
+
+
+@dataclass(frozen=True)
+class Search:
+    """`unsettled` is the first box that was given up. If there is none, a counterexample is the least
+    in the first whole-number variable."""
+
+    boxes: int
+    counterexample: dict[str, Fraction] | None = None
+    unsettled: Box | None = None
+
+
+class Prover:
+    def __init__(self, claim: Callable[..., Any], ranges: Mapping[str, str]) -> None:
+        self.domain = {name: Range.parse(text) for name, text in ranges.items()}
+        try:
+            inspect.signature(claim).bind(**ranges)
+        except TypeError as error:
+            raise InputError(f"give one range for each of the claim's arguments: {error}") from None
+        traced = as_claim(claim(**{name: Term(build.symbol(name)) for name in ranges}))
+        if not traced.conclusions or any(item is False for item in traced.hypotheses):
+            raise InputError("the claim says nothing: it has no conclusion, or a hypothesis is plainly False")
+        relations = [item for item in traced.hypotheses if isinstance(item, Relation)]
+        self.hypotheses = [Goal(item, self.domain) for item in relations]
+        self.conclusions = [Goal(item, self.domain) for item in traced.conclusions]
+        self._exclusions = [
+            Goal(Relation(item.right, _OPPOSITE[item.sign], item.left), self.domain)
+            for item in relations
+            if item.sign != "="
+        ]
+        self._order = next((name for name, part in self.domain.items() if part.whole), None)
+        self._probed: dict[tuple[Fraction, ...], bool] = {}
+
+    def broken_at(self, point: Values) -> Goal | None:
+        """The first conclusion that is false at a point where every hypothesis is true."""
+        if not all(goal.true_at(point) for goal in self.hypotheses):
+            return None
+        return next((goal for goal in self.conclusions if goal.true_at(point) is False), None)
+
+    def _refutes(self, point: Values) -> bool:
+        key = tuple(point.values())
+        if key not in self._probed:
+            self._probed[key] = self.broken_at(point) is not None
+        return self._probed[key]
+
+    def search(self, boxes: int, deadline: Deadline) -> Search:
+        serial, examined, unsettled = count(1), 0, None
+        waiting: list[Any] = [(0, 0, 0, self.domain, self.conclusions, dict.fromkeys(self.domain, 0))]
+        while waiting:
+            *_, box, goals, cuts = heapq.heappop(waiting)
+            if examined == boxes or deadline.remaining <= 0:
+                unsettled = unsettled or box
+                break
+            examined += 1
+            longest = max((part.bits for part in box.values()), default=0)
+            with Ball(128 * (1 + longest // 32)).active():
+                goals = self._still_open(goals, box)
+                if not goals:
+                    continue
+                if self._refutes(point := _probe(box)):
+                    return Search(examined, point, unsettled)
+                name = self._variable_to_cut(goals, box, cuts)
+            if name is None:
+                unsettled = unsettled or box
+                continue
+            cuts = cuts | {name: cuts[name] + 1}
+            for half in box[name].halves():
+                part = box | {name: half}
+                first = part[self._order].lo if self._order else 0
+                heapq.heappush(waiting, (first, sum(cuts.values()), next(serial), part, goals, cuts))
+        found = next(filter(self._refutes, [*self._grid(), *self._far_points()]), None) if unsettled else None
+        return Search(examined, found, unsettled)
+
+    def _still_open(self, goals: Sequence[Goal], box: Box) -> list[Goal]:
+        if any(goal.holds(box) for goal in self._exclusions):
+            return []
+        return [goal for goal in goals if not goal.holds(box)]
+
+    def _variable_to_cut(self, goals: Sequence[Goal], box: Box, cuts: Mapping[str, int]) -> str | None:
+        """The least cut of those whose width alone defeats the proof."""
+        used = frozenset().union(*(goal.margin.names for goal in (*goals, *self.hypotheses)))
+        wide = [name for name, part in box.items() if name in used and not part.is_point]
+        wide.sort(key=cuts.__getitem__)
+        if len(wide) > 1:
+            thin = {name: part if part.is_point else Range.at(_inside(part)) for name, part in box.items()}
+            wide = next(([name] for name in wide if self._still_open(goals, thin | {name: box[name]})), wide)
+        return wide[0] if wide and box[wide[0]].bits <= MAX_BITS else None
+
+    def _grid(self) -> list[dict[str, Fraction]]:
+        """Points that crowd towards each end, in the order of the variables' values."""
+        depth = {1: 8, 2: 4, 3: 1}.get(len(self.domain), 0)
+        axes = []
+        for part in self.domain.values():
+            values, low, high = {part.probe()}, part, part
+            for _ in range(depth):
+                low = low if low.is_point else low.halves()[0]
+                high = high if high.is_point else high.halves()[1]
+                values |= {low.probe(), high.probe(), _inside(low), _inside(high)}
+            axes.append(sorted(values))
+        return [dict(zip(self.domain, values, strict=True)) for values in product(*axes)]
+
+    def _far_points(self) -> list[dict[str, Fraction]]:
+        return [
+            _probe(self.domain) | {name: far}
+            for far in (Fraction(10) ** 10**digits for digits in range(1, 5))
+            for name, part in self.domain.items()
+            if far in part
+        ]
+
+    def _least_margin(self, goals: Sequence[Goal]) -> float | None:
+        points = [dict(zip(self.domain, values, strict=True)) for values in self._probed] + self._grid()
+        with Ball().active():
+            relations = [
+                relation
+                for point in points
+                if all(goal.true_at(point) for goal in self.hypotheses)
+                for goal in goals
+                if goal.sign != "=" and (relation := goal.enclosed_at(point))
+            ]
+            return 0.0 if any(item.margin == 0 for item in relations) else least_margin(relations)
+
+    def finding(self, search: Search, measured: slice = slice(None)) -> Finding:
+        """The margin is that of the `measured` conclusions."""
+        if (point := search.counterexample) is not None:
+            goal = self.broken_at(point)
+            assert goal is not None
+            with Ball().active():
+                relation = goal.enclosed_at(point)
+                detail = false_relation(relation) if relation else "a side is not defined here"
+            return Finding(
+                "refuted", detail, counterexample=point, _replay=lambda: self.broken_at(point) is not None
+            )
+        if search.unsettled is not None:
+            where = ", ".join(
+                f"{name} = {brief_text(value, 20)}" for name, value in _probe(search.unsettled).items()
+            )
+            return Finding(
+                "undecided", f"not settled near {where or 'the one point'} in {search.boxes} boxes"
+            )
+        if all(goal.sign == "=" for goal in self.conclusions):
+            return Finding("proved", "an identity, defined on the whole domain")
+        detail = f"on the whole domain, in {search.boxes} {'box' if search.boxes == 1 else 'boxes'}"
+        return Finding("proved", detail, self._least_margin(self.conclusions[measured]))
+
+
+def _probe(box: Box) -> dict[str, Fraction]:
+    return {name: part.probe() for name, part in box.items()}
+
+
+def _inside(part: Range) -> Fraction:
+    return part.probe() if part.is_point else Fraction(part.halves()[0].hi)
+
+
+def prove(
+    claim: Callable[..., Any],
+    /,
+    *,
+    boxes: int = DEFAULT_BOXES,
+    time_limit: float | None = None,
+    **ranges: str,
+) -> Finding:
+    """Prove or refute a claim for all values of its arguments in their `ranges`, such as v="(1/2, inf)".
+
+    The outcome is "undecided" if `boxes` boxes, or `time_limit` seconds, do not settle it.
+    """
+    if not isinstance(boxes, int) or boxes < 1:
+        raise InputError(f"boxes must be a whole number, 1 or more, not {boxes!r}")
+    prover = Prover(claim, ranges)
+    return prover.finding(prover.search(boxes, Deadline(time_limit)))

@@ -1,0 +1,214 @@
+"""Hypothesis strategies that build exact cases inside a lemma's hypothesis, and at its edge."""
+
+import math
+from collections.abc import Callable
+from dataclasses import replace
+from fractions import Fraction
+from functools import lru_cache
+
+import numpy as np
+from hypothesis import strategies as st
+
+from verified_ipm.arithmetic import Float64, Vec, norm
+from verified_ipm.errors import InputError
+from verified_ipm.expressions import evaluate, exact_value, parse_expression
+from verified_ipm.iterates import Phi
+from verified_ipm.methods import METHODS
+from verified_ipm.theory.parameters import PARAMETERS
+
+from .cases import Case, ExactMatrix, ExactVector, phi_of
+
+__all__ = ["matrices", "newton_steps", "orthogonal_pairs", "points", "runs", "vectors"]
+
+Number = Fraction | int
+Sizes = tuple[int, int]
+Strategy = st.SearchStrategy
+_SIZES = (1, 5)
+_GRID = 1 << 24
+# Zeros are common, since most bounds are sharp at sparse data.
+_ENTRIES = st.sampled_from((0, 1, -1, 0, 1, -1, 0, 2, -2, 3, -3, 5, -7))
+_SCALES = st.sampled_from([Fraction(1), Fraction(1), Fraction(1), Fraction(2), Fraction(1, 4), Fraction(64)])
+_SHARES = st.sampled_from([Fraction(k, 64) for k in (64, 64, 64, 32, 48, 16, 56, 40, 24, 60, 63, 8, 4, 1)])
+_KAPPAS = st.sampled_from([Fraction(k, 4) for k in (0, 4, 1, 0, 2, 12, 100, 4000)])
+
+
+def _sizes(sizes: Sizes) -> Strategy[int]:
+    if not (isinstance(sizes, tuple) and len(sizes) == 2 and 1 <= sizes[0] <= sizes[1]):
+        raise InputError(f"sizes must be (least, greatest), with 1 ≤ least ≤ greatest, not {sizes!r}")
+    return st.integers(*sizes)
+
+
+@lru_cache
+def _vector(n: int) -> Strategy[ExactVector]:
+    return st.tuples(*[_ENTRIES] * n)
+
+
+def _require_nonnegative(name: str, value: Number) -> None:
+    if not isinstance(value, int | Fraction) or value < 0:
+        raise InputError(f"{name} must be an int or a Fraction, 0 or more, not {value!r}")
+
+
+def vectors(*, sizes: Sizes = _SIZES) -> Strategy[ExactVector]:
+    """Tuples of small integers."""
+    return _sizes(sizes).flatmap(_vector)
+
+
+def orthogonal_pairs(*, acute: bool = False, sizes: Sizes = _SIZES) -> Strategy[tuple[ExactVector, ...]]:
+    """Integer vectors with uᵀv = 0, or with uᵀv ≥ 0 if `acute`."""
+
+    @st.composite
+    def pair(draw: st.DrawFn) -> tuple[ExactVector, ...]:
+        u = np.array(draw(vectors(sizes=sizes)), dtype=object)
+        w = np.array(draw(_vector(len(u))), dtype=object)
+        v = w * max(1, u @ u) - u * (u @ w)
+        v = v // max(1, math.gcd(*v))
+        return tuple(u), tuple(v + u * abs(draw(_ENTRIES)) if acute else v)
+
+    return pair()
+
+
+def matrices(*, kappa: Number = 0, skew: bool = False, sizes: Sizes = _SIZES) -> Strategy[ExactMatrix]:
+    """P*(κ) matrices: a monotone matrix with some rows multiplied by 1 + 4κ.
+
+    With `skew` the monotone matrix is skew-symmetric, as that of an LP is. Then κ is often attained.
+    """
+    _require_nonnegative("kappa", kappa)
+
+    @st.composite
+    def matrix(draw: st.DrawFn) -> ExactMatrix:
+        n = draw(_sizes(sizes))
+        M = np.zeros((n, n), dtype=object)
+        M[np.triu_indices(n, 1)] = draw(_vector(n * (n - 1) // 2))
+        M = M - M.T
+        for _ in range(0 if skew else draw(st.integers(0, 2))):
+            factor = np.array(draw(_vector(n)), dtype=object)
+            M = M + np.outer(factor, factor)
+        rows = [1 + 4 * kappa * draw(st.booleans()) for _ in range(n)] if kappa else [1] * n
+        return tuple(tuple(factor * entry for entry in row) for factor, row in zip(rows, M, strict=True))
+
+    return matrix()
+
+
+def _farthest(inside: Callable[[float], bool]) -> float:
+    near, far = 0.0, 1.0
+    while inside(far) and far < 1e6:
+        near, far = far, 4 * far
+    for _ in range(26):
+        middle = (near + far) / 2
+        near, far = (middle, far) if inside(middle) else (near, middle)
+    return near
+
+
+def _v_along(heading: Vec, phi: Phi, delta: float, own_mu: bool) -> list[Fraction]:
+    """Floats only steer: the claim's hypothesis is judged on the exact result."""
+    one = np.float64(1)
+    lower, upper = phi.lower(one), math.inf if phi.upper is None else phi.upper(one)
+
+    def inside(length: float) -> bool:
+        v = 1 + length * heading
+        v = v * math.sqrt(len(v) / (v @ v)) if own_mu and v.min() > 0 else v
+        return bool(lower < v.min() and v.max() < upper and norm(phi.direction(v)) < 2 * delta * (1 - 2**-19))
+
+    with Float64().active():
+        length = _farthest(inside)
+    return [1 + Fraction(int(length * entry * _GRID), _GRID) for entry in heading]
+
+
+def points(
+    *, delta: Number, phi: str = "t-sqrt", edge: bool = False, own_mu: bool = False, sizes: Sizes = _SIZES
+) -> Strategy[Case]:
+    """Points in φ's domain with δ below `delta`. Many are just below it, and with `edge` all are,
+    as far as the domain reaches. With `own_mu`, μ is xᵀs/n. `phi` is a name or an expression in t."""
+    _require_nonnegative("delta", delta)
+    transformation, lengths = phi_of(phi), _sizes(sizes)
+
+    @st.composite
+    def point(draw: st.DrawFn) -> Case:
+        heading = np.array(draw(_vector(draw(lengths))), dtype=float)
+        if not heading.any():
+            heading[0] = 1
+        share = 1 if edge else draw(_SHARES)
+        v = _v_along(heading / abs(heading).max(), transformation, float(delta * share), own_mu)
+        mu, scale = draw(_SCALES), draw(_SCALES)
+        x = (v[0] * scale, *v[1:])
+        s = tuple(mu * entry for entry in (v[0] / scale, *v[1:]))
+        return Case(x, s, mu * sum(entry * entry for entry in v) / len(v) if own_mu else mu, phi)
+
+    return point()
+
+
+def newton_steps(
+    *,
+    delta: Number | str,
+    phi: str = "t-sqrt",
+    kappa: Number | None = 0,
+    skew: bool = False,
+    theta: Number | str | None = None,
+    method: str | None = None,
+    edge: bool = False,
+    own_mu: bool = False,
+    sizes: Sizes = _SIZES,
+) -> Strategy[Case]:
+    """One of `points` with one of `matrices`. With `kappa=None`, κ is drawn too.
+
+    θ is drawn from (0, `theta`]. It and `delta` may be expressions in n and kappa.
+    """
+    if method is not None and method not in PARAMETERS:
+        raise InputError(f"the method must be one of {', '.join(PARAMETERS)}, not {method!r}")
+
+    @lru_cache
+    def parts(n: int, handicap: Fraction) -> tuple[Strategy[Case], Strategy[ExactMatrix]]:
+        starts = points(delta=_value(delta, n, handicap), phi=phi, edge=edge, own_mu=own_mu, sizes=(n, n))
+        return starts, matrices(kappa=handicap, skew=skew, sizes=(n, n))
+
+    @st.composite
+    def case(draw: st.DrawFn) -> Case:
+        handicap = draw(_KAPPAS) if kappa is None else Fraction(kappa)
+        n = draw(_sizes(sizes))
+        start, M = map(draw, parts(n, handicap))
+        length = None if theta is None else _value(theta, n, handicap) * draw(_SHARES)
+        return replace(start, M=M, kappa=handicap, theta=length, method=method)
+
+    return case()
+
+
+def runs(method: str, *, own_mu: bool = True, sizes: Sizes = _SIZES) -> Strategy[Case]:
+    """Starts for a theory method with its default τ and θ, and an ε that takes a few iterations."""
+    if method not in PARAMETERS:
+        raise InputError(f"the method must be one of {', '.join(PARAMETERS)}, not {method!r}")
+    defaults, family, rate = PARAMETERS[method], METHODS[method].family, METHODS[method].rate
+    starts = newton_steps(
+        delta=defaults.tau,
+        phi=METHODS[method].phi.name,
+        kappa=None if family == "lcp" else 0,
+        skew=family == "lp",
+        method=method,
+        own_mu=own_mu,
+        sizes=sizes,
+    )
+
+    @st.composite
+    def run(draw: st.DrawFn) -> Case:
+        start = draw(starts)
+        n = len(start.x)
+        shrink = 1 - rate * _value(defaults.theta, n, start.kappa or Fraction(0))
+        eps = Fraction(float(n * start.mu) * float(shrink) ** (draw(st.integers(0, 70)) / 7 + 1 / 101))
+        return replace(start, theta=defaults.theta, tau=defaults.tau, eps=eps)
+
+    return run()
+
+
+@lru_cache(typed=True)
+def _value(number: Number | str, n: int, kappa: Fraction) -> Fraction:
+    """Exact where it is rational, and otherwise rounded down to about three digits."""
+    if not isinstance(number, str):
+        _require_nonnegative("delta and theta", number)
+        return Fraction(number)
+    expression, values = parse_expression(number, ("n", "kappa")), {"n": Fraction(n), "kappa": kappa}
+    if (exact := exact_value(expression, values)) is not None:
+        return exact
+    close = float(evaluate(expression, values, Float64()))
+    if not 0 < close < math.inf:
+        raise InputError(f"{number} is not a positive number at n = {n} and kappa = {kappa}")
+    unit = Fraction(10) ** (math.floor(math.log10(close)) - 2)
+    return Fraction(close) // unit * unit
