@@ -1,0 +1,67 @@
+"""An audit of someone else's iterates, or of their answer."""
+
+from ...auditing.result import Audit, SolutionAudit
+from ..page import Page, Plot, Series
+from .answers import answer_facts, brief_tables, exact_tables, standing
+from .iterations import NO_HISTORY, Course
+from .runs import ledger_tables
+
+_TONES = {"consistent": "good", "violated": "bad", "undecided": "open"}
+
+
+def audit_page(audit: Audit) -> Page:
+    violation = audit.first_violation
+    course = Course(
+        history=audit.history,
+        method=audit.method or "",
+        n=audit.n,
+        events=[("first violation", violation.iteration)] if violation else [],
+    )
+    lines = [record.k for record in audit.history]
+    errors = Plot(
+        "error",
+        "Distance from the true step",
+        [
+            Series("relative error", list(zip(lines, audit.errors, strict=False))),
+            Series("what rounding can explain", list(zip(lines, audit.allowances, strict=False)), bound=True),
+        ],
+    )
+    facts = {
+        "first violation": violation,
+        "method": audit.method,
+        "steps read": audit.iterations,
+        "significant digits": audit.digits,
+        "largest error": None if audit.largest_error is None else f"{audit.largest_error:g}",
+        "largest allowance": None if audit.allowance is None else f"{audit.allowance:g}",
+    }
+    known = [(name, str(value)) for name, value in facts.items() if value is not None]
+    ledger = ledger_tables(audit.ledger)
+    return Page(
+        title=f"Audit of a trace on {audit.name or 'an unnamed problem'}",
+        verdict=audit.verdict,
+        tone=_TONES[audit.verdict],
+        meaning=audit.diagnosis,
+        facts=[*known, *(("note", note) for note in audit.notes)],
+        plots=[*course.marked([errors]), *(plot for plot in course.plots() if plot.name != "precision")],
+        remarks=[NO_HISTORY] if audit.iterations and not audit.history else [],
+        tables=[
+            *(table for table in audit.tables if all(table.title != own.title for own in ledger)),
+            *ledger,
+        ],
+        data=lambda: course.tables(error=audit.errors, allowance=audit.allowances),
+    )
+
+
+def solution_page(audit: SolutionAudit) -> Page:
+    answer = audit.answer
+    facts = [("claimed", audit.claimed_status), ("right answer", standing(answer)), *answer_facts(answer)]
+    return Page(
+        title=f"Audit of an answer to {answer.problem.name or 'an unnamed problem'}",
+        verdict=audit.verdict,
+        tone=_TONES[audit.verdict],
+        meaning=audit.diagnosis,
+        facts=[*facts, *(("note", note) for note in audit.notes)],
+        lead=brief_tables(answer),
+        tables=audit.tables,
+        data=lambda: exact_tables(answer),
+    )

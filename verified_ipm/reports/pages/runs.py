@@ -1,0 +1,121 @@
+"""A run, and a crosscheck of float64."""
+
+from collections.abc import Sequence
+
+from ...monitor import Entry, ledger_table
+from ...rationals import decimal_text
+from ...runs import Crosscheck, Run
+from ...tables import Table
+from ..page import Page, Plot, Series
+from .answers import answer_facts, brief_table, brief_tables, exact_table, exact_tables, standing
+from .iterations import NO_HISTORY, Course
+
+_VERDICTS = {
+    "proved": ("good", "Every invariant is proved at every iterate in ball arithmetic, and no lemma fails."),
+    "conditional": ("open", "Everything is proved, given the assumptions below."),
+    "violated": (
+        "bad",
+        "A statement is provably false on this run. The answer is certified apart, if at all.",
+    ),
+    "undecided": ("open", "Nothing is violated, but not everything is proved."),
+    "unchecked": ("open", "Floating point proves nothing about the iterations. The answer is checked apart."),
+    "faithful": ("good", "Every float64 iteration is proved to lie within the tolerance of the true one."),
+    "unfaithful": ("bad", "A float64 iteration parts from the true one from the same point."),
+}
+
+
+def run_page(run: Run) -> Page:
+    answer, violation = run.answer, run.first_violation
+    fault = "first violation" if run.verdict == "violated" else "first failure"
+    count = str(run.iterations)
+    if run.iteration_bound is not None:
+        count += f" (the theorem's bound is {decimal_text(run.iteration_bound, 12)})"
+    facts = [(fault, str(violation))] if violation else []
+    facts += [("stopped", run.stopped)] if run.stopped and run.stopped != answer.reason else []
+    facts += [("answer", standing(answer)), *answer_facts(answer), ("iterations", count)]
+    facts += [("largest κ(Δx)", f"{run.largest_kappa:.6g}")] if run.largest_kappa else []
+    facts += [("assuming", item) for item in run.assumptions if item not in answer.assumptions]
+    facts += [("note", note) for note in run.notes]
+    witness = [("Witness: a step Δx whose κ(Δx) exceeds κ", "variable", run.witness)] if run.witness else []
+    course = Course(
+        history=run.history,
+        method=run.method,
+        n=run.n,
+        phi=run.phi,
+        tau=run.tau,
+        kappa=run.kappa,
+        eps=run.eps,
+        iteration_bound=run.iteration_bound,
+        events=[(fault, violation.iteration)] if violation else [],
+    )
+    tone, meaning = _VERDICTS[run.verdict]
+    return Page(
+        title=f"{run.method} on {answer.problem.name or 'an unnamed problem'}",
+        verdict=run.verdict,
+        tone=tone,
+        meaning=meaning,
+        facts=facts,
+        lead=[*brief_tables(answer), *(brief_table(*vector) for vector in witness)],
+        settings=_settings(run),
+        plots=course.plots(),
+        remarks=[NO_HISTORY] if run.iterations and not run.history else [],
+        tables=ledger_tables(run.ledger),
+        data=lambda: [*exact_tables(answer), *(exact_table(*vector) for vector in witness), *course.tables()],
+    )
+
+
+def _settings(run: Run) -> list[tuple[str, str]]:
+    numbers = {"τ": run.tau, "θ": run.theta, "κ": run.kappa, "ε": run.eps}
+    values = {name: f"= {decimal_text(value)}" for name, value in numbers.items() if value is not None}
+    values = ({"φ": f"= {run.phi}"} if run.phi else {}) | values
+    values |= {"θ": "adaptive"} if run.step == "adaptive" else {}
+    bits = f", up to {run.highest_precision} bits" if run.highest_precision else ""
+    return [
+        ("iterated on", f"{run.iterated_on}, n = {run.n}"),
+        ("parameters", ", ".join(f"{name} {value}" for name, value in values.items())),
+        ("arithmetic", run.arithmetic + (bits if run.arithmetic != "float64" else "")),
+    ]
+
+
+def ledger_tables(entries: Sequence[Entry]) -> list[Table]:
+    if not entries:
+        return []
+    table = ledger_table(entries)
+    key = "A margin is the right side minus the left side. “At” is the iteration where it was least."
+    return [Table(table.title, table.columns, table.rows, [key, *table.notes])]
+
+
+def crosscheck_page(result: Crosscheck) -> Page:
+    first, tolerance = result.first_unfaithful, decimal_text(result.tolerance)
+    course = Course(
+        history=result.history,
+        method=result.method,
+        n=result.n,
+        events=[] if first is None else [("first unfaithful", first)],
+    )
+    errors = Plot(
+        "float64-error",
+        "The float64 error",
+        [Series("relative error", list(enumerate(result.errors, 1)))],
+        levels=[(f"tolerance {tolerance}", result.tolerance)],
+        caption="A proved bound on one iteration's largest relative error in any entry of x or s, or in μ.",
+    )
+    facts = [("reason", result.reason)] if result.reason else []
+    if result.largest_error is not None:
+        facts.append(
+            ("largest error", f"{result.largest_error:g}, at iteration {result.largest_error_iteration}")
+        )
+    facts += [("tolerance", tolerance), ("iterations compared", str(result.iterations)), ("n", str(result.n))]
+    tone, meaning = _VERDICTS[result.verdict]
+    return Page(
+        title=f"{result.method} in float64 against ball arithmetic, on {result.name or 'an unnamed problem'}",
+        verdict=result.verdict,
+        tone=tone,
+        meaning=meaning
+        if result.verdict != "undecided"
+        else "No unfaithful iteration was found, but not all were compared.",
+        facts=facts,
+        plots=[*course.marked([errors]), *(plot for plot in course.plots() if plot.name != "precision")],
+        remarks=[NO_HISTORY] if result.iterations and not result.history else [],
+        data=lambda: course.tables(float64_error=(None, *result.errors)),
+    )
