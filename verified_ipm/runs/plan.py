@@ -18,15 +18,18 @@ from .parameters import tau_for, theta_for
 from .preparation import prepare
 
 
-class Plan:
-    """Raises `InputError` for a bad option or start, and `CannotIterate` if the method has no footing."""
+class Setup:
+    """A plan without its start, which an audit takes from the trace.
+
+    Raises `InputError` for a bad option, and `CannotIterate` if the method has no footing.
+    """
 
     def __init__(
         self, problem: Problem, options: Options, deadline: Deadline, *, verified: bool = True
     ) -> None:
         self.problem, self.options, self.deadline = problem, options, deadline
         self.method = method = METHODS[options.method_for(problem)]
-        self.phi = method.phi if options.phi is None else _phi_named(options.phi)
+        self.phi = method.phi if options.phi is None else phi_for(options.phi)
         self.eps = options.eps_for(method.name)
         self.adaptive = options.step == "adaptive"
         self.prepared = prepare(problem, method, options, deadline, verified)
@@ -38,16 +41,9 @@ class Plan:
         self.theta = theta_for(method, options, self.n, self.kappa, self.notes)
         self.gap_target = method.gap_target(self.eps, self.n)
         self.exact_iterates = ExactIterates(self.equations)
-        assert iterated.x0 is not None
-        self.start = self.exact_iterates.start(
-            iterated.x0, iterated.y0 if isinstance(iterated, Program) else None
-        )
         checklist = CHECKLISTS[method.name]
         self.checklist = checklist.for_adaptive_step() if self.adaptive else checklist
         self.extra_bits = self._extra_bits()
-        self.bound_arithmetic = Ball(
-            192 + 2 * self.extra_bits + self.exact_iterates.cancellation_bits(self.start)
-        )
 
     def _extra_bits(self) -> int:
         """Rounding must stay well below θ and τ, however small they are."""
@@ -65,6 +61,23 @@ class Plan:
             return rule
         bits_to_go = log2_size(midpoint(point.mu) * self.n / self.gap_target)
         return replace(rule, least_shrink=Fraction(1, 8 << max(0, bits_to_go)))
+
+
+class Plan(Setup):
+    """Raises `InputError` also for a bad start."""
+
+    def __init__(
+        self, problem: Problem, options: Options, deadline: Deadline, *, verified: bool = True
+    ) -> None:
+        super().__init__(problem, options, deadline, verified=verified)
+        iterated = self.iterated
+        assert iterated.x0 is not None
+        self.start = self.exact_iterates.start(
+            iterated.x0, iterated.y0 if isinstance(iterated, Program) else None
+        )
+        self.bound_arithmetic = Ball(
+            192 + 2 * self.extra_bits + self.exact_iterates.cancellation_bits(self.start)
+        )
 
     def tally(self, arithmetic: Arithmetic, iterations: int = 0, as_analysed: bool = True) -> Tally:
         start = self.exact_iterates.point(self.start, arithmetic, self.phi)
@@ -88,7 +101,7 @@ class Plan:
             return max(0, ceiling(log(tally.start.gap / tally.eps) / rate))
 
 
-def _phi_named(text: str) -> Phi:
+def phi_for(text: str) -> Phi:
     if text in NAMED_PHIS:
         return NAMED_PHIS[text]
     from ..expressions.transformation import phi_named

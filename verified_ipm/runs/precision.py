@@ -6,10 +6,10 @@ from dataclasses import dataclass
 from ..arithmetic import Ball, arithmetic_named
 from ..errors import InputError
 from ..theory.invariants import ROUNDING_BITS
-from .plan import Plan
+from .plan import Setup
 
 MOST_EFFORT = 6
-_ACCURACY_BITS, _GUARD_BITS, _WORD = 68, 48, 64
+_ACCURACY_BITS, _GUARD_BITS, _WORD = 64, 40, 64
 
 
 @dataclass(frozen=True)
@@ -25,7 +25,7 @@ class Precision:
         if self.least and self.most and self.least > self.most:
             raise InputError(f"the precision, {self.least} bits, is above the highest allowed, {self.most}")
 
-    def ladder(self, plan: Plan, first: int, lost: int) -> Iterator[tuple[int, int, Ball, bool]]:
+    def ladder(self, plan: Setup, first: int, lost: int) -> Iterator[tuple[int, int, Ball, bool]]:
         """Each effort from `first` on, the accuracy of its steps, its arithmetic, and whether it is the last.
 
         `lost` is the number of bits that cancellation can cost at the current point.
@@ -43,5 +43,5 @@ class Precision:
                 return
 
     @staticmethod
-    def rounding_bits(plan: Plan, effort: int) -> int:
+    def rounding_bits(plan: Setup, effort: int) -> int:
         return ROUNDING_BITS + 4 + plan.extra_bits + 16 * effort * effort

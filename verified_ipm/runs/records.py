@@ -11,7 +11,7 @@ from ..arithmetic import Arithmetic, Scalar, is_finite, text
 from ..iterates import Iteration, Point
 from ..rationals import exact_text
 from ..theory import lp
-from .plan import Plan
+from .plan import Setup
 
 TRACE_FORMAT, TRACE_VERSION = "verified-ipm-trace", 1
 _DIGITS = 17
@@ -55,7 +55,7 @@ def decimal(value: Scalar, rounding: str = ROUND_HALF_EVEN) -> Decimal | None:
 
 
 def measure(
-    plan: Plan, k: int, point: Point, iteration: Iteration | None, bits: int, rounding_error: Scalar = None
+    plan: Setup, k: int, point: Point, iteration: Iteration | None, bits: int, rounding_error: Scalar = None
 ) -> Record:
     judged = iteration.corrector.start if iteration and plan.method.practical else point
     values: dict[str, Any] = {
@@ -72,7 +72,7 @@ def measure(
     return Record(k=k, precision=bits, rounding_error=decimal(rounding_error), **values)
 
 
-def _of_step(plan: Plan, iteration: Iteration) -> dict[str, Any]:
+def _of_step(plan: Setup, iteration: Iteration) -> dict[str, Any]:
     step = iteration.predictor or iteration.corrector
     kappa, blocking = step.direction.kappa, step.direction.blocking
     values: dict[str, Any] = {
