@@ -103,6 +103,11 @@ class Answer:
         value = "" if self.objective is None else f", objective {brief_text(self.objective)}"
         return f"<Answer: {self.status}{', certified' if self.certified else ''}{value}>"
 
+    def _repr_html_(self) -> str:
+        from .reports import notebook_html
+
+        return notebook_html(self)
+
 
 def outward_decimals(lower: Fraction, upper: Fraction) -> tuple[str, str]:
     """Decimals that contain the interval, with enough digits to leave its width almost unchanged."""

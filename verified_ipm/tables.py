@@ -19,3 +19,8 @@ class Table:
 
     def __str__(self) -> str:
         return self.to_text()
+
+    def _repr_html_(self) -> str:
+        from .reports import notebook_html
+
+        return notebook_html(self)

@@ -76,6 +76,11 @@ class Audit:
         place = "" if self.first_violation is None else f" at iteration {self.first_violation.iteration}"
         return f"<Audit: {self.verdict}{place}{f', {self.cause}' if self.cause else ''}>"
 
+    def _repr_html_(self) -> str:
+        from ..reports import notebook_html
+
+        return notebook_html(self)
+
 
 @dataclass(frozen=True)
 class Breach:
@@ -143,3 +148,8 @@ class SolutionAudit:
 
     def __repr__(self) -> str:
         return f"<SolutionAudit: {self.verdict}; claimed {self.claimed_status}, and it is {self.status}>"
+
+    def _repr_html_(self) -> str:
+        from ..reports import notebook_html
+
+        return notebook_html(self)

@@ -5,6 +5,7 @@ import argparse
 from ..comparison import DEFAULT_TIME_LIMIT, Comparison, compare
 from .method_options import add_iteration_limit
 from .options import add_reading_options
+from .reporting import add_report_options, save_reports, wants_history
 from .shell import Exit, Reply
 
 
@@ -28,6 +29,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
         metavar="SECONDS",
         help=f"for each run (default: {DEFAULT_TIME_LIMIT:g})",
     )
+    add_report_options(parser)
 
 
 def execute(arguments: argparse.Namespace) -> Reply:
@@ -43,7 +45,9 @@ def execute(arguments: argparse.Namespace) -> Reply:
         time_limit=arguments.time_limit,
         relax=arguments.relax,
         floats=arguments.floats,
+        history=wants_history(arguments),
     )
+    save_reports(result, arguments)
     complete = all(row.failure != "interrupted" for row in result.rows)
     established = complete and all(answer.certified for answer in result.answers.values())
     return Reply(Exit.ESTABLISHED if established else Exit.UNDECIDED, lambda: _text(result), result.to_json)

@@ -7,6 +7,7 @@ from ..runs import Crosscheck, crosscheck
 from ..runs.api import DEFAULT_TOLERANCE
 from .method_options import add_iteration_limit, add_method_options, method_keywords
 from .options import add_problem, add_time_limit, read_problem
+from .reporting import add_report_options, save_reports, wants_history
 from .shell import Exit, Reply
 
 _EXITS = {"faithful": Exit.ESTABLISHED, "unfaithful": Exit.REFUTED, "undecided": Exit.UNDECIDED}
@@ -22,6 +23,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     )
     add_iteration_limit(parser)
     add_time_limit(parser)
+    add_report_options(parser)
 
 
 def execute(arguments: argparse.Namespace) -> Reply:
@@ -31,7 +33,9 @@ def execute(arguments: argparse.Namespace) -> Reply:
         tolerance=arguments.tolerance,
         max_iterations=arguments.max_iterations,
         time_limit=arguments.time_limit,
+        history=wants_history(arguments),
     )
+    save_reports(result, arguments)
     return Reply(_EXITS[result.verdict], lambda: _text(result), result.to_json)
 
 

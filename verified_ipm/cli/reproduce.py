@@ -3,6 +3,7 @@
 import argparse
 
 from ..reproduction import DEFAULT_NETLIB, SHEETS, reproduce
+from .reporting import add_report_options, save_reports
 from .shell import Exit, Reply
 
 
@@ -18,10 +19,12 @@ def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--netlib", metavar="FOLDER", help=f"the MPS files for lp-table2 (default: {DEFAULT_NETLIB})"
     )
+    add_report_options(parser)
 
 
 def execute(arguments: argparse.Namespace) -> Reply:
     result = reproduce(arguments.name, arithmetic=arguments.arithmetic, netlib=arguments.netlib)
+    save_reports(result, arguments)
     cells = [cell for sheet in result.sheets.values() for cell in sheet.cells]
     status = Exit.ESTABLISHED if all(cell.computed is not None for cell in cells) else Exit.UNDECIDED
     return Reply(status, lambda: "\n\n".join(table.to_text() for table in result.tables), result.to_json)

@@ -9,6 +9,7 @@ from ..runs import Run, run
 from .answers import answer_exit, answer_text
 from .method_options import add_iteration_limit, add_method_options, method_keywords
 from .options import add_output, add_problem, add_time_limit, read_problem, with_certificate_saved
+from .reporting import add_report_options, save_reports, wants_history
 from .shell import Exit, Reply
 
 _MEANINGS = {
@@ -34,6 +35,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add_time_limit(parser)
     add_output(parser, "--trace", "write each iterate and its measurements as JSON Lines")
     add_output(parser, "--certificate", "write the answer's certificate")
+    add_report_options(parser)
 
 
 def execute(arguments: argparse.Namespace) -> Reply:
@@ -46,8 +48,10 @@ def execute(arguments: argparse.Namespace) -> Reply:
         max_iterations=arguments.max_iterations,
         time_limit=arguments.time_limit,
         trace=arguments.trace,
+        history=wants_history(arguments),
     )
     result = replace(result, answer=with_certificate_saved(result.answer, arguments.certificate))
+    save_reports(result, arguments)
     return Reply(_exit(result), lambda: run_text(result), result.to_json)
 
 

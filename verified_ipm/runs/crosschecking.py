@@ -61,6 +61,11 @@ class Crosscheck:
     def __repr__(self) -> str:
         return f"<Crosscheck: {self.method}, {self.verdict} over {self.iterations} iterations>"
 
+    def _repr_html_(self) -> str:
+        from ..reports import notebook_html
+
+        return notebook_html(self)
+
 
 class _Referee:
     def __init__(self, plan: Plan, tolerance: Fraction, keep: bool) -> None:

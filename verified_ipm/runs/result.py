@@ -97,3 +97,8 @@ class Run:
 
     def __repr__(self) -> str:
         return f"<Run: {self.method}, {self.verdict} after {self.iterations} iterations, {self.status}>"
+
+    def _repr_html_(self) -> str:
+        from ..reports import notebook_html
+
+        return notebook_html(self)

@@ -72,6 +72,11 @@ class Handicap:
     def __repr__(self) -> str:
         return f"<Handicap: {self.reason}>"
 
+    def _repr_html_(self) -> str:
+        from ..reports import notebook_html
+
+        return notebook_html(self)
+
 
 def analyse(M: Matrix, deadline: Deadline) -> Handicap:
     known = Handicap(certificate=HandicapCertificate())
