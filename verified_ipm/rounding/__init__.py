@@ -23,6 +23,6 @@ def round_program(
 
     model = Model(problem)
     for face in faces_near(model, x, y):
-        if answer := optimum_on(model, face, deadline, repairs=3):
+        if answer := optimum_on(model, face, deadline):
             return answer
     return None

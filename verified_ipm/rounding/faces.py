@@ -18,6 +18,7 @@ class Face:
 
     `x` and `y` lie near the face, and settle whatever it leaves open. `y` has a minimisation's signs.
     `bits` is the precision of the elimination, which must be well beyond that of the guess.
+    `repairs` is how many times a wrong face is worth correcting.
     """
 
     side: list[int]
@@ -25,6 +26,7 @@ class Face:
     x: Sequence[Any]
     y: Sequence[Any]
     bits: int = 256
+    repairs: int = 3
 
 
 def faces_near(model: Model, x: Sequence[Fraction], y: Sequence[Fraction]) -> Iterator[Face]:

@@ -18,10 +18,10 @@ from .model import Model, multiply, to_fraction
 _SMALL = 300  # quantities; up to here, someone may want to read the answer
 
 
-def optimum_on(model: Model, face: Face, deadline: Deadline, *, repairs: int = 0) -> Answer | None:
-    """None if the face holds no optimum near the guess, even after so many corrections."""
+def optimum_on(model: Model, face: Face, deadline: Deadline) -> Answer | None:
+    """None if the face holds no optimum near the guess, even after its repairs."""
     fallback = None
-    for _ in range(repairs + 1):
+    for _ in range(face.repairs + 1):
         try:
             equations = FaceEquations(model, face, deadline.check)
             liftings, faults = _first_digits(equations)

@@ -13,7 +13,13 @@ def equilibrate(
     for _ in range(4):  # geometric means first: they undo a bad choice of units, which maxima cannot
         row_shift = -np.bincount(rows, logs + column_shift[columns], m) / np.maximum(row_counts, 1)
         column_shift = -np.bincount(columns, logs + row_shift[rows], n) / np.maximum(column_counts, 1)
-    for _ in range(4):
+    for _ in range(8):  # then arithmetic means, which a few negligible entries do not drag down
+        sizes = np.exp2(np.clip(logs + row_shift[rows] + column_shift[columns], -400, 400))
+        means = np.where(row_counts, np.bincount(rows, sizes, m) / np.maximum(row_counts, 1), 1)
+        row_shift -= np.log2(means)
+        sums = np.bincount(columns, sizes / means[rows], n)
+        column_shift -= np.log2(np.where(column_counts, sums / np.maximum(column_counts, 1), 1))
+    for _ in range(3):
         scaled = logs + row_shift[rows] + column_shift[columns]
         row_shift -= _largest(rows, scaled, m) / 2
         column_shift -= _largest(columns, scaled, n) / 2

@@ -9,10 +9,13 @@ from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 import numpy as np
+from gmpy2 import mpfr
 
 from .form import Data, Form
 from .kkt import Factorisation
 from .newton import NewtonSystem, largest
+
+_CORRECTORS = 2
 
 
 @dataclass(frozen=True)
@@ -28,6 +31,17 @@ class Point:
     @property
     def mu(self) -> Any:
         return (self.s @ self.z + self.kappa) / (len(self.s) + 1)
+
+    @property
+    def outgrows_floats(self) -> bool:
+        """Whether rounding in the residuals is about to matter."""
+        return bool(self.mu < 1e-13 * (1 + largest(self.v)) * (1 + largest(self.y)))
+
+    def lengthened(self, *, wholly: bool) -> "Point":
+        """v and y in long numbers. The rest needs only relative accuracy, unless directions are long too."""
+        zero = mpfr(0)
+        rest = zero if wholly else 0
+        return Point(self.v + zero, self.y + zero, self.s + rest, self.z + rest, self.kappa + rest)
 
 
 class Direction(NamedTuple):
@@ -46,9 +60,9 @@ def start(form: Form, data: Data, one: Any) -> Point:
     for sign, clip in ((1, np.maximum), (-1, np.minimum)):
         index = form.index[form.sign == sign]
         v[index] = clip(v[index], data.bound[form.sign == sign])
-    primal = one + (np.abs(data.b - data.B @ v).sum() / max(m, 1))
+    primal = one + _mean((data.b - data.B @ v) ** 2) ** 0.5
     gradient = data.c if data.Q is None else data.c + data.Q @ v
-    dual = one + np.abs(gradient).sum() / max(n, 1)
+    dual = one + _mean(gradient**2) ** 0.5
     s = np.maximum(form.sign * (v[form.index] - data.bound), primal)
     return Point(v, np.full(m, one * 0), s, primal * dual / s, primal * dual)
 
@@ -64,8 +78,16 @@ class Iteration:
         self.primal = (exact.b - exact.B @ point.v).astype(kind)
         self.distance = (form.sign * (point.v[form.index] - exact.bound)).astype(kind)
         self.dual = self.reduced - self._scatter(form.sign * point.z)
+        self.prices = self._scatter(point.z)
+        # What is left of a multiplier's own rounding says nothing about progress.
+        self.dual_error = (np.abs(self.dual) - self.prices * 1e-13).max(initial=0)
         self.slack = self.distance - point.s
         self.v, self.y = point.v.astype(kind), point.y.astype(kind)
+        self.error = max(
+            self.mu / (1 + _mean(self.v * (self.reduced - data.c))),
+            largest(self.primal) / (1 + largest(self.v)),
+            self.dual_error / (1 + largest(self.y)),
+        )
 
     def _scatter(self, values: np.ndarray) -> np.ndarray:
         total = np.zeros(self.form.shape[1], dtype=values.dtype)
@@ -81,7 +103,7 @@ class Iteration:
         # A free variable is held as lightly as if it had a distant bound.
         tether = np.where(diagonal == 0, mu / (100 * (primal_size + np.abs(self.v)) ** 2), 0)
         factors.factor(diagonal + np.maximum(tether, factors.floor * ratio), factors.floor / ratio)
-        allowed_dual = max(largest(self.dual), mu / primal_size) + self._scatter(point.z) / 1000
+        allowed_dual = max(self.dual_error, mu / primal_size) + self.prices / 1000
         allowed_primal = np.full(len(self.y), max(largest(self.primal), mu / dual_size))
         self.system = NewtonSystem(
             self.data, factors, diagonal, np.concatenate([allowed_dual, allowed_primal])
@@ -117,7 +139,7 @@ class Iteration:
             d.z / point.z + d.tau, d.kappa / point.kappa
         )
 
-    def correct(self, correctors: int) -> Point:
+    def correct(self) -> Point:
         point, products = self.point, np.append(self.products, self.point.kappa)
         ds, dz = self._whole(self.affine)
         length = min(_reach(ds), _reach(dz))
@@ -128,7 +150,7 @@ class Iteration:
         d = self._direction(1 - sigma, centring[:-1], centring[-1])
         ds, dz = self._whole(d)
         length = min(_reach(ds), _reach(dz))
-        for _ in range(correctors):  # Gondzio's: pull outlying products back, where a longer step would end
+        for _ in range(_CORRECTORS):  # Gondzio's: pull outlying products back, where a longer step would end
             if length > 0.9:
                 break
             aim = min(1, 1.5 * length + 0.1)

@@ -27,6 +27,7 @@ class QuasiDefinite:
     """LDLᵀ in one fixed order. Short columns outside Q are eliminated first, as in the normal equations."""
 
     floor = 1e-11
+    bump = 1e-15
 
     def __init__(self, data: Data) -> None:
         m, self.n = data.B.shape
@@ -72,7 +73,7 @@ class QuasiDefinite:
         k = len(self.kept)
         values[self.diagonal[:k]] = -diagonal[self.kept]
         values[self.diagonal[k:]] += delta
-        values[self.diagonal] *= 1 + 1e-15  # keeps a pivot that cancels from vanishing
+        values[self.diagonal] *= 1 + self.bump  # keeps a pivot that cancels from vanishing
         self.matrix.data = values
         try:
             if self.solver is not None:
@@ -81,6 +82,14 @@ class QuasiDefinite:
                 self.solver = qdldl.Solver(self.matrix, upper=True)
         except (RuntimeError, ValueError) as error:
             raise Breakdown from error
+
+    def work(self) -> float:
+        """Roughly the operations in a factorisation."""
+        return (
+            0
+            if self.solver is None
+            else float((np.diff(self.solver.factors()[0].tocsc().indptr) ** 2.0).sum())
+        )
 
     def solve(self, side: np.ndarray) -> np.ndarray:
         k, early = len(self.kept), side[self.gone]
@@ -118,13 +127,16 @@ class Pivoted:
         from scipy.sparse.linalg import splu  # slow to load, and seldom needed
 
         self.identity.data = np.concatenate([-diagonal, np.full(self.identity.shape[0] - self.n, delta)])
+        matrix = self.constant + self.identity
+        self.scales = 1 / np.sqrt(np.maximum(np.abs(matrix.diagonal()), 1))
+        matrix.data *= self.scales[matrix.indices] * np.repeat(self.scales, np.diff(matrix.indptr))
         try:
-            self.solver = splu(self.constant + self.identity, diag_pivot_thresh=0.01)
+            self.solver = splu(matrix, diag_pivot_thresh=0.1)
         except RuntimeError as error:
             raise Breakdown from error
 
     def solve(self, side: np.ndarray) -> np.ndarray:
-        return np.asarray(self.solver.solve(side))
+        return np.asarray(self.scales * self.solver.solve(self.scales * side))
 
 
 class Long:

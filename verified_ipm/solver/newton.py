@@ -7,20 +7,20 @@ import numpy as np
 from .form import Data
 from .kkt import Breakdown, Factorisation
 
-_MOST_REFINEMENTS = 8
-_GOOD_ENOUGH = 0.02
+_MOST_REFINEMENTS = 30
+_GOOD_ENOUGH = 0.05
 
 
 class NewtonSystem:
     """[−(Q + D), Bᵀ; B, 0], with a regularised factorisation as the preconditioner.
 
-    `allowed` is the residual in each equation that would undo the step's progress. `errors` keeps the worst
-    residuals left in the dual and the primal block, as multiples of that.
+    `allowed` is the residual in each equation that would undo the step's progress. As multiples of that,
+    `error` is the worst residual left, and `raw_errors` those of the dual and primal block before refinement.
     """
 
     def __init__(self, data: Data, factors: Factorisation, diagonal: np.ndarray, allowed: np.ndarray) -> None:
         self.data, self.factors, self.diagonal, self.weights = data, factors, diagonal, 1 / allowed
-        self.errors = (0.0, 0.0)
+        self.error, self.raw_errors = 0.0, np.zeros(2)
 
     def _apply(self, vector: np.ndarray) -> np.ndarray:
         dv, dy = vector[: len(self.diagonal)], vector[len(self.diagonal) :]
@@ -30,28 +30,39 @@ class NewtonSystem:
         return np.concatenate([dual, self.data.B @ dv])
 
     def solve(self, dual: np.ndarray, primal: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """Generalised conjugate residuals: the weighted residual never grows."""
-        side = np.concatenate([dual, primal])
+        side, n = np.concatenate([dual, primal]), len(dual)
         solution = self.factors.solve(side)
         residual = (side - self._apply(solution)) * self.weights
-        history: list[tuple[np.ndarray, np.ndarray, Any]] = []
-        while len(history) < _MOST_REFINEMENTS and largest(residual) > _GOOD_ENOUGH:
-            direction = self.factors.solve(residual / self.weights)
-            image = self._apply(direction) * self.weights
-            for earlier, earlier_image, square in history:
-                share = (image @ earlier_image) / square
-                direction, image = direction - share * earlier, image - share * earlier_image
-            square, overlap = image @ image, image @ residual
-            if not overlap * overlap > 0.01 * square * (residual @ residual):
-                break
-            history.append((direction, image, square))
-            solution, residual = solution + overlap / square * direction, residual - overlap / square * image
-        n = len(dual)
-        errors = float(largest(residual[:n])), float(largest(residual[n:]))
-        if not np.isfinite(errors).all():
+        raw = [float(largest(residual[:n])), float(largest(residual[n:]))]
+        self.raw_errors, error = np.maximum(self.raw_errors, raw), max(raw)
+        if not np.isfinite(raw).all():
             raise Breakdown
-        self.errors = max(self.errors[0], errors[0]), max(self.errors[1], errors[1])
+        if error > _GOOD_ENOUGH:
+            refined = solution + self._correction(residual)
+            if (left := float(largest((side - self._apply(refined)) * self.weights))) < error:
+                solution, error = refined, left
+        self.error = max(self.error, error)
         return solution[:n], solution[n:]
+
+    def _correction(self, residual: np.ndarray) -> np.ndarray:
+        """Minimal residuals over a Krylov space, which finds the few directions that regularisation hides."""
+        directions, images = (np.empty((_MOST_REFINEMENTS, len(residual)), residual.dtype) for _ in range(2))
+        correction, source = 0 * residual, residual
+        for k in range(_MOST_REFINEMENTS):
+            direction = self.factors.solve(source / self.weights)
+            image = self._apply(direction) * self.weights
+            for _ in range(2 if k else 0):  # once is not enough to stay orthogonal
+                shares = images[:k] @ image
+                direction, image = direction - shares @ directions[:k], image - shares @ images[:k]
+            if not (size := (image @ image) ** 0.5) > 0:
+                break
+            directions[k], images[k] = direction / size, image / size
+            share = images[k] @ residual
+            correction, residual = correction + share * directions[k], residual - share * images[k]
+            if not largest(residual) > _GOOD_ENOUGH:
+                break
+            source = residual if share * share > residual @ residual else images[k]
+        return correction
 
 
 def largest(vector: np.ndarray) -> Any:

@@ -16,9 +16,10 @@ from .kkt import Breakdown, Factorisation, Long, Pivoted, QuasiDefinite
 from .newton import largest
 
 TRACE = os.environ.get("TRACE")
-_RESIDUAL_BITS = 256
-_MOST_BITS = 2**17
-_PATIENCE = 12  # iterations in which the error must halve
+_LEAST_BITS, _MOST_BITS = 256, 2**18
+_RETRIES = 4
+_PATIENCE = 20  # iterations in which the gap must halve
+_COSTLY = 10**7  # operations in a factorisation, from which the slower arithmetics are worth avoiding
 
 
 class Path:
@@ -26,110 +27,126 @@ class Path:
 
     def __init__(self, form: Form, deadline: Deadline, advance: Callable[[str], None]) -> None:
         self.form, self.deadline, self.advance = form, deadline, advance
-        self.offered: dict[bytes, Any] = {}
-        self.sound: Point | None = None  # the last point reached by accurate directions
+        self.point: Point | None = None  # where the next arithmetic takes over, unless the last one stalled
+        self.last: Iteration | None = None  # the last iteration whose directions were accurate
+        self.offered: tuple[bytes, Any] | None = None
+        self.tau, self.balance = mpfr(1), 1.0
 
     def faces(self) -> Iterator[Face | None]:
-        form = self.form
+        form, bits = self.form, _LEAST_BITS
         if form.fits_floats:
-            point = start(form, form.floats, 1.0)
-            for method in (QuasiDefinite, Pivoted):
-                yield from self._follow(form.floats, method(form.floats), self.sound or point, _RESIDUAL_BITS)
-                if self.sound is None or self.sound.mu > 1e-8 or method is Pivoted:
-                    yield None
-        bits = 256
+            fastest = QuasiDefinite(form.floats)
+            yield from self._stage(form.floats, fastest, bits)
+            costly = fastest.work() > _COSTLY
+            yield from self._last_resort(costly)
+            yield from self._stage(form.floats, Pivoted(form.floats), bits)
+            yield from self._last_resort(costly)
         while bits <= _MOST_BITS:
             if bits >= form.spread:
                 with context(precision=bits):
                     data = form.longs()
-                    factors, point = Long(data, bits, self.deadline.check), start(form, data, mpfr(1))
-                yield from self._follow(data, factors, point, bits)
+                    factors = Long(data, bits, self.deadline.check)
+                yield from self._stage(data, factors, bits)
+                yield from self._last_resort(True)
                 yield None
             bits *= 2
 
-    def _follow(self, data: Data, factors: Factorisation, point: Point, bits: int) -> Iterator[Face | None]:
+    def _last_resort(self, worthwhile: bool) -> Iterator[Face | None]:
+        """A face that needs repairs is the second choice: it may not be strictly complementary."""
+        if self.last is None or self.last.error > 1e-5 or self.tau < 1e-5:
+            yield None
+        elif worthwhile:
+            yield replace(self._face(self.last), repairs=8)
+
+    def _stage(self, data: Data, factors: Factorisation, bits: int) -> Iterator[Face | None]:
+        """Until the directions lose their accuracy, or the method stalls."""
         form, exact, in_floats = self.form, data, data.c.dtype == float
-        balance, tau, trouble = 1.0, mpfr(1), 0
-        errors: list[Any] = []
-        self.offered.clear()
+        point, gaps = self.point, list[Any]()
+        self.point, self.offered, self.balance = None, None, 1.0
         while True:
-            self.deadline.check()
-            # Neither setting may stay in force across a yield.
-            with context(precision=bits), np.errstate(all="ignore"):
-                if (
-                    exact is data
-                    and in_floats
-                    and (point.v.dtype == object or (errors and errors[-1] < 1e-11))
-                ):
-                    exact = form.longs()
-                    point = replace(point, v=point.v + mpfr(0), y=point.y + mpfr(0))
+            with context(precision=bits), np.errstate(all="ignore"):  # neither may last across a yield
+                if point is None:
+                    point, self.tau = start(form, data, 1.0 if in_floats else mpfr(1)), mpfr(1)
+                if not in_floats:
+                    point = point.lengthened(wholly=True)
+                elif exact is data and (point.v.dtype == object or point.outgrows_floats):
+                    exact, point = form.longs(), point.lengthened(wholly=False)
                 iteration = Iteration(form, data, exact, point)
-                error = _error(iteration)
-                errors.append(max(error, iteration.mu) * tau)
-                try:
-                    iteration.predict(factors, balance)
-                    face = self._face(iteration, error, bits)
-                except (Breakdown, ZeroDivisionError):
-                    return
-            if face is not None:
-                self.advance("rounding")
-                yield face
-            with context(precision=bits), np.errstate(all="ignore"):
-                try:
-                    following = iteration.correct(2)
-                except (Breakdown, ZeroDivisionError):
-                    return
-            dual_error, primal_error = iteration.system.errors
+                following = self._step(iteration, factors)
+            if following is None:
+                self.point = point
+                return
+            self.last = iteration
             if TRACE:
                 i = iteration
                 print(
-                    f"{type(factors).__name__[0]}{'x' if exact is not data else ' '} {len(errors):3} mu {float(i.mu):.1e} p {float(largest(i.primal)):.1e} d {float(largest(i.dual)):.1e} err {float(error):.1e} tau {float(tau):.1e} len {float(i.length):.3f} lin d {dual_error:.1e} p {primal_error:.1e} bal {balance:.0e} v {float(largest(i.v)):.0e} y {float(largest(i.y)):.0e} unclear {self.unclear}"
+                    f"{type(factors).__name__[0]}{'x' if exact is not data else ' '} {len(gaps):3} mu {float(i.mu):.1e} p {float(largest(i.primal)):.1e} d {float(i.dual_error):.1e} err {float(i.error):.1e} tau {float(self.tau):.1e} len {float(i.length):.3f} lin {i.system.error:.1e} {i.system.raw_errors[0]:.0e} {i.system.raw_errors[1]:.0e} bal {self.balance:.0e} v {float(largest(i.v)):.0e} y {float(largest(i.y)):.0e} unclear {(np.minimum(abs(_shares(i)), abs(1 - _shares(i))) > 0.1).sum()}"
                 )
-            self.advance(f"error {mpfr(error):.0e}")
-            if max(dual_error, primal_error) > 0.1 and min(dual_error, primal_error) < 0.1:
-                balance *= 100 if primal_error > dual_error else 0.01
-            trouble = trouble + 1 if max(dual_error, primal_error) > 0.5 else 0
-            if not trouble and in_floats and errors[-1] <= min(errors):
-                self.sound = point
-            stalled = len(errors) > _PATIENCE and not min(errors[-_PATIENCE:]) < min(errors[:-_PATIENCE]) / 2
-            if trouble > 8 or stalled or not following.mu > 0 or errors[-1] < mpfr(2) ** (40 - bits):
+            self.advance(f"error {mpfr(iteration.error):.0e}")
+            if self._worth_rounding(iteration):
+                self.advance("rounding")
+                yield self._face(iteration)
+            gaps.append(iteration.mu * self.tau**2)
+            if len(gaps) > _PATIENCE and not gaps[-1] < gaps[-_PATIENCE] / 2:
                 return
-            if max(dual_error, primal_error) > 10:
-                continue
-            tau *= iteration.tau
-            if tau < 1e-6 and following.mu > 3 * point.mu:
+            if gaps[-1] < mpfr(2) ** (40 - bits):
+                self.point = point
+                return
+            self.tau *= iteration.tau
+            if self.tau < 1e-6 and following.mu > 3 * point.mu:
                 yield None
             point = following
 
-    def _face(self, iteration: Iteration, error: Any, bits: int) -> Face | None:
-        """The affine direction takes away all of a distance that tends to 0, none of one that does not,
-        and half where the multiplier vanishes too (Tapia's indicator)."""
-        form, point, affine = self.form, iteration.point, iteration.affine
-        model = form.model
-        share = (-affine.s / point.s).astype(float)
-        unclear = self.unclear = int((np.minimum(np.abs(share), np.abs(1 - share)) > 0.1).sum())
-        if error > 1e-6 or (unclear and (model.Q is None or error > 1e-10)):
-            return None
-        held, loose = share > 0.3, share < 0.7
-        key = held.tobytes() + loose.tobytes()
-        if key in self.offered and error > self.offered[key] ** 1.5:
-            return None
-        self.offered[key] = error
+    def _step(self, iteration: Iteration, factors: Factorisation) -> Point | None:
+        """Only accurate steps are taken. Regularisation moves to the block that can better bear it."""
+        for _ in range(_RETRIES):
+            self.deadline.check()
+            try:
+                iteration.predict(factors, self.balance)
+                following = iteration.correct()
+            except (Breakdown, ZeroDivisionError):
+                return None
+            dual, primal = np.maximum(iteration.system.raw_errors, 1e-12)
+            change = float(np.clip(np.sqrt(primal / dual), 1e-4, 1e4)) if max(dual, primal) > 0.01 else 1
+            self.balance *= change
+            if iteration.system.error < 0.5 and following.mu > 0:
+                return following
+            if TRACE:
+                print("  retry", iteration.system.error, dual, primal)
+            if 0.5 < change < 2:
+                break
+        return None
+
+    def _worth_rounding(self, iteration: Iteration) -> bool:
+        shares, error = _shares(iteration), mpfr(iteration.error)
+        unclear = bool((np.minimum(np.abs(shares), np.abs(1 - shares)) > 0.1).any())
+        if error > 1e-6 or (unclear and (self.form.model.Q is None or error > 1e-11)):
+            return False
+        key = (shares > 0.5).tobytes()
+        if self.offered and (unclear or key == self.offered[0]) and error > self.offered[1] ** 1.3:
+            return False
+        self.offered = key, error
+        return True
+
+    def _face(self, iteration: Iteration) -> Face:
+        form, point, affine, shares = self.form, iteration.point, iteration.affine, _shares(iteration)
+        model, long = form.model, point.s.dtype == object
+        width = 0 if model.Q is None else 0.2
+        held, priced = shares > 0.5 - width, shares > 0.5 + width
         side = np.where(model.fixed, LOWER, LOOSE)
         silent = ~np.array(model.fixed, dtype=bool)
         quantity = np.array(form.quantities, dtype=np.int64)[form.index]
         side[quantity[held]] = -form.sign[held]
-        silent[quantity[~loose]] = False
-        x, y = form.unscale(point.v + affine.v, point.y + affine.y)
-        return Face(
-            side.tolist(), silent.tolist(), x, y, max(256, bits * 2 if point.s.dtype == object else 0)
-        )
+        silent[quantity[priced]] = False
+        bits = 2 * point.kappa.precision if long else _LEAST_BITS
+        with context(precision=bits):
+            x, y = form.unscale(point.v + affine.v, point.y + affine.y)
+        return Face(side.tolist(), silent.tolist(), x, y, bits, repairs=0 if model.Q is None else 2)
 
 
-def _error(iteration: Iteration) -> Any:
-    """The gap and the residuals, relative to the point."""
-    primal_size, dual_size = 1 + largest(iteration.v), 1 + largest(iteration.y)
-    gap = iteration.mu / (
-        1 + np.abs(iteration.v) @ np.abs(iteration.reduced - iteration.data.c) / max(len(iteration.v), 1)
-    )
-    return max(gap, largest(iteration.primal) / primal_size, largest(iteration.dual) / dual_size)
+def _shares(iteration: Iteration) -> np.ndarray:
+    """How much of each distance the affine direction takes away (Tapia's indicator).
+
+    It tends to 1 if the distance vanishes, to 0 if its multiplier does, and in a QP to ½ if both do.
+    """
+    return np.asarray((-iteration.affine.s / iteration.point.s).astype(float))

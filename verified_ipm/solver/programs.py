@@ -1,6 +1,8 @@
 """Certified answers for LPs and convex QPs."""
 
+import gc
 from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from fractions import Fraction
 
 from ..answer import Answer
@@ -24,7 +26,7 @@ def solve_program(problem: Program, deadline: Deadline) -> Answer:
     if (culprit := crossed_bounds(problem)) is not None:
         note = f"the lower bound of {culprit} is above its upper bound"
         return Answer(problem, Certificate(status="infeasible"), notes=[note])
-    with progress_bar("solve", None) as advance:
+    with progress_bar("solve", None) as advance, _collector_paused():
         doubted = False
         for answer in _search(problem, deadline, advance):
             if answer is None and not doubted:
@@ -34,13 +36,25 @@ def solve_program(problem: Program, deadline: Deadline) -> Answer:
     return Answer(problem, reason="no exact answer was found at the highest precision")
 
 
+@contextmanager
+def _collector_paused() -> Iterator[None]:
+    """The work makes millions of tuples and no cycles, and searching them for cycles takes a third of the time."""
+    was_on = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_on:
+            gc.enable()
+
+
 def _search(problem: Program, deadline: Deadline, advance: Advance) -> Iterator[Answer | None]:
     """Yields the optimum, and before that None whenever there may be none."""
     model = Model(problem)
     for face in Path(Form(model), deadline, advance).faces():
         if face is None:
             yield None
-        elif answer := optimum_on(model, face, deadline, repairs=0 if model.Q is None else 2):
+        elif answer := optimum_on(model, face, deadline):
             yield answer
 
 
