@@ -12,7 +12,7 @@ from lcp_cases import permuted, shuffled
 from scipy.optimize import linprog
 
 from verified_ipm import CertificateRejected, InputError
-from verified_ipm.checker.definiteness import envelope, has_cholesky_factor
+from verified_ipm.checker.definiteness import envelope, has_cholesky_factor, is_semidefinite_by_minors
 from verified_ipm.checker.handicap import HandicapCertificate, check_handicap, pivot_bound, scaling_bound
 from verified_ipm.deadline import Deadline
 from verified_ipm.families import generate
@@ -109,6 +109,15 @@ def test_an_integer_cholesky_factor_proves_definiteness_at_any_precision(rows, b
     proved = has_cholesky_factor(envelope(Matrix.from_dense(symmetric)), bits, lambda: None)
     definite = min(minors(symmetric)) > 0
     assert proved == definite or (definite and bits < 60)
+
+
+@given(matrices(st.integers(-2, 2), st.integers(-2, 2), (3, 4)), st.integers(1, 3), st.integers(-1, 1))
+def test_integer_elimination_decides_singular_matrices_and_their_neighbours(rows, rank, change):
+    factor = np.array(rows)[:, :rank]
+    symmetric = (factor @ factor.T).tolist()
+    symmetric[0][1] = symmetric[1][0] = symmetric[0][1] + change
+    thirds = Matrix.from_dense([[Fraction(a, 3) for a in row] for row in symmetric])
+    assert is_semidefinite_by_minors(thirds, lambda: None) == (min(minors(symmetric)) >= 0)
 
 
 @given(st.sampled_from([-2, -1, 1, 2, 3]), st.lists(st.integers(1, 9), min_size=2, max_size=4))

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from fractions import Fraction
-from math import floor, isqrt
+from math import floor, isqrt, lcm
 from operator import mul
 
 from ..problems import Matrix
@@ -68,4 +68,24 @@ def has_cholesky_factor(lower: list[dict[int, Fraction]], bits: int, poll: Poll)
         if square <= 0:
             return False
         factor.append((first, entries, isqrt(square)))
+    return True
+
+
+def is_dense(matrix: Matrix) -> bool:
+    return 2 * matrix.nonzeros > matrix.shape[0] ** 2
+
+
+def is_semidefinite_by_minors(symmetric: Matrix, poll: Poll) -> bool:
+    """Bareiss's elimination from the last index, in integers. It decides singular matrices too."""
+    scale, previous = lcm(*{a.denominator for _, _, a in symmetric.entries()}), 1
+    lower = [[int(a * scale) for a in row[: i + 1]] for i, row in enumerate(symmetric.dense())]
+    while lower:
+        *beside, pivot = lower.pop()
+        if pivot < 0 or (not pivot and any(beside)):
+            return False
+        if pivot:
+            for row, factor in zip(lower, beside, strict=True):
+                poll()
+                row[:] = [(a * pivot - factor * b) // previous for a, b in zip(row, beside, strict=False)]
+            previous = pivot
     return True

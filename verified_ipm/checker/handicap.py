@@ -15,7 +15,14 @@ from ..errors import CertificateRejected
 from ..problems import Matrix, RunningSumMatrix, Vector, common_denominator
 from ..rationals import brief_text
 from .convexity import negative_curvature
-from .definiteness import Poll, envelope, has_cholesky_factor, is_dominant
+from .definiteness import (
+    Poll,
+    envelope,
+    has_cholesky_factor,
+    is_dense,
+    is_dominant,
+    is_semidefinite_by_minors,
+)
 
 MAX_PIVOT_ORDER = 10
 Tableau = list[list[Any]]
@@ -98,11 +105,9 @@ def as_running_sum(M: Matrix) -> tuple[RunningSumMatrix, Sequence[int]] | None:
 
 
 def _is_semidefinite(symmetric: Matrix, poll: Poll) -> bool:
-    return (
-        is_dominant(symmetric)
-        or has_cholesky_factor(envelope(symmetric), 60, poll)
-        or negative_curvature(symmetric) is None
-    )
+    if not is_dense(symmetric) or is_dominant(symmetric):
+        return negative_curvature(symmetric, poll=poll) is None
+    return has_cholesky_factor(envelope(symmetric), 60, poll) or is_semidefinite_by_minors(symmetric, poll)
 
 
 def _running_sum_is_semidefinite(M: RunningSumMatrix, weights: Sequence[Fraction], poll: Poll) -> bool:

@@ -9,7 +9,7 @@ from fractions import Fraction
 import numpy as np
 from scipy.linalg import lapack
 
-from ..checker.definiteness import elimination_work, envelope, has_cholesky_factor, is_dominant
+from ..checker.definiteness import elimination_work, envelope, has_cholesky_factor, is_dense, is_dominant
 from ..checker.handicap import (
     MAX_PIVOT_ORDER,
     HandicapCertificate,
@@ -28,8 +28,8 @@ from .structure import diagonal, unit_diagonal
 MAX_RUNNING_SUM_ORDER = 20_000
 MAX_SEARCH_ORDER = 600  # for the semidefinite program, when nothing else gives a bound
 MAX_REFINE_ORDER = 150  # for the same, to improve on a bound
-_MAX_DENSE_ORDER = 1500
-# Multiplications in the checker: in integers, and in fractions, where it cannot be interrupted.
+_MAX_DENSE_ORDER, _MAX_MINORS_ORDER = 1500, 400
+# Multiplications in the checker: in integers, and in fractions.
 _MAX_INTEGER_WORK, _MAX_FRACTION_WORK, _FRACTIONS_A_SECOND = 300_000_000, 1_500_000, 50_000
 
 
@@ -111,7 +111,7 @@ def _is_worth_checking(symmetric: Matrix, deadline: Deadline) -> bool:
         if lapack.dpotrf(image + 1e-9 * np.eye(n))[1]:
             return False
         clearly_definite = not lapack.dpotrf(image - 1e-9 * np.eye(n))[1]
-    if is_quick_to_eliminate(symmetric, deadline):
+    if (is_dense(symmetric) and n <= _MAX_MINORS_ORDER) or is_quick_to_eliminate(symmetric, deadline):
         return True
     lower = envelope(symmetric)
     return elimination_work(lower) <= _MAX_INTEGER_WORK and (

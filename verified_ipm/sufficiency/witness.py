@@ -42,7 +42,11 @@ def candidates(M: Matrix, deadline: Deadline) -> Iterator[Vector]:
 def curved_direction(M: Matrix, deadline: Deadline) -> Vector | None:
     """A y with yᵀMy < 0, by exact elimination: floats miss a matrix that is all but semidefinite."""
     symmetric = symmetric_part(M, (Fraction(1),) * M.shape[0])
-    return negative_curvature(symmetric) if is_quick_to_eliminate(symmetric, deadline) else None
+    return (
+        negative_curvature(symmetric, poll=deadline.check)
+        if is_quick_to_eliminate(symmetric, deadline)
+        else None
+    )
 
 
 def _across_running_sum(M: RunningSumMatrix) -> list[Fraction]:

@@ -83,8 +83,9 @@ class _Search:
         if self.witness is None and self.problem.M.nonzeros <= MAX_PRECISE_NONZEROS:
             for arithmetic, size in _PRECISE_TRIES:
                 yield partial(self._interior, arithmetic, size)
+        at_length: list[Callable[[], None]]
         at_length = [partial(stage, self.deadline) for stage in (self._test_feasibility, self._pivot)]
-        for last in (self._local, *at_length, self._branch):
+        for last in [self._local, *at_length, self._branch]:
             if self.answer is None:
                 yield last
 
