@@ -1,0 +1,233 @@
+"""How far each number of a trace can be from the one that its program held.
+
+`1` may be 1.0000000 with its zeros dropped, so a number's digits are judged together with its neighbours'.
+"""
+
+import re
+from collections import deque
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from decimal import Decimal
+from fractions import Fraction
+
+import numpy as np
+from flint import arb
+
+from ..arithmetic import Ball, Vec
+from ..errors import InputError
+from ..formats.trace_lines import Line, Tokens
+from ..rationals import parse_number
+
+_WINDOW = 5
+_NOT_FINITE = re.compile(
+    r"\s*[+\-−]?(?:nan(?:\(\w*\))?|inf|infinity|1\.#(?:inf|ind|qnan)0*)\s*", re.IGNORECASE
+)
+_FLOAT_DUST = re.compile(r"(?:0{6,}|9{6,})[0-9]{1,2}$")  # 0.30000000000000004 is 0.3
+_FLOAT64_DIGITS, _FLOAT32_DIGITS, _FLOAT32_EVIDENCE = 17, 8, 12
+
+
+@dataclass(frozen=True, eq=False)
+class Blurred:
+    """Exact numbers, each within `blur` of the one that is meant."""
+
+    values: Vec
+    blur: Vec
+
+    @staticmethod
+    def of(balls: Vec) -> "Blurred":
+        return Blurred(*(np.fromiter(map(part, balls), dtype=object) for part in (arb.mid, arb.rad)))
+
+    def balls(self, more: Vec | int = 0) -> Vec:
+        """Twice the blur, since some programs cut digits off where others round."""
+        return self.values + (2 * self.blur + more) * arb(0, 1)
+
+
+@dataclass(frozen=True, eq=False)
+class Reading:
+    """A line in numbers. `roundoff` is that of the program's arithmetic. `digits` is None for fractions.
+
+    `not_finite` names an entry that is NaN or infinite. The vectors mean nothing then.
+    """
+
+    k: int
+    x: Blurred
+    s: Blurred | None
+    y: Blurred | None
+    mu: Blurred | None
+    roundoff: arb
+    digits: int | None
+    arithmetic: Ball
+    not_finite: str | None = None
+
+
+class _Written:
+    """One vector of one line: its most significant digits, and the finest decimal place in use."""
+
+    def __init__(self, tokens: Tokens, name: str) -> None:
+        self.values: list[Fraction] = []
+        self.leading: list[int | None] = []
+        self.digits, self.place, self.length = 0, 1 << 30, 0
+        self.fractions = False
+        self.not_finite: str | None = None
+        for j, token in enumerate(tokens, start=1):
+            label = name if name == "mu" else f"{name}{j}"
+            if _NOT_FINITE.fullmatch(token):
+                self.not_finite, token = self.not_finite or f"{label} is NaN or infinite", "1"
+            try:
+                self.values.append(parse_number(token))
+            except InputError as error:
+                raise InputError(f"{label}: {error.cause}") from None
+            self._measure(token)
+
+    def _measure(self, token: str) -> None:
+        if "/" in token:
+            self.fractions, self.length = True, max(self.length, len(token.partition("/")[2]))
+            self.leading.append(None)
+            return
+        number = Decimal(token.strip().lower().replace("d", "e").replace("\N{MINUS SIGN}", "-"))
+        _, figures, place = number.as_tuple()
+        count = len(figures)
+        self.length = max(self.length, count)
+        if count in (16, 17) and (dust := _FLOAT_DUST.search(text := "".join(map(str, figures)))):
+            count = count if not text[-2:].strip("0") else max(1, dust.start())
+        self.leading.append(number.adjusted() if number else None)
+        self.digits = max(self.digits, count if number else 0)
+        self.place = min(self.place, int(place) + len(figures) - count)
+
+
+_Parsed = tuple[int, Line, dict[str, _Written]]
+
+
+def readings(lines: Iterator[Line], known_bits: bool = False) -> Iterator[Reading]:
+    """With `known_bits`, each line states its precision and has all its digits, as `run` writes them.
+
+    A fault in the file is raised only once the lines before it have been handed out.
+    """
+    window: deque[_Parsed] = deque(maxlen=_WINDOW)
+    arithmetic, fault, waiting = _Arithmetic(), None, 0
+    try:
+        for parsed in _parsed(lines):
+            if known_bits:
+                yield _as_stated(parsed)
+                continue
+            window.append(parsed)
+            arithmetic.observe(parsed[2])
+            if (waiting := waiting + 1) == _WINDOW:
+                waiting -= 1
+                yield _as_inferred(window[0], window, arithmetic)
+    except InputError as error:
+        fault = error
+    for parsed in list(window)[len(window) - waiting :]:
+        yield _as_inferred(parsed, window, arithmetic)
+    if fault is not None:
+        raise fault
+
+
+def _parsed(lines: Iterator[Line]) -> Iterator[_Parsed]:
+    k = None
+    for line in lines:
+        if k is not None and line.k not in (None, k + 1):
+            cause = f"k = {line.k} follows k = {k}, but a trace needs every iterate of one run, in order"
+            raise InputError(cause, line=line.number)
+        k = (line.k or 0) if k is None else k + 1
+        given = {"x": line.x, "s": line.s, "y": line.y, "mu": line.mu and (line.mu,)}
+        try:
+            yield k, line, {name: _Written(tokens, name) for name, tokens in given.items() if tokens}
+        except InputError as error:
+            raise InputError(f"iterate {k}: {error.cause}", line=line.number) from None
+
+
+class _Arithmetic:
+    """Float64 is assumed, unless every number so far is a float32 or some number cannot be a float64."""
+
+    def __init__(self) -> None:
+        self._single, self._double = True, True
+        self._singles: set[Fraction] = set()
+
+    def observe(self, parts: dict[str, _Written]) -> None:
+        x = parts["x"]
+        if self._single and x.digits >= _FLOAT32_DIGITS:
+            self._single = _fits(x, np.float32)
+            if len(self._singles) < _FLOAT32_EVIDENCE:
+                self._singles.update(x.values)
+        if self._double and (x.fractions or x.length > _FLOAT64_DIGITS):
+            self._double = _fits(x, np.float64)
+
+    def roundoff(self, length: int) -> arb:
+        if self._single and len(self._singles) >= _FLOAT32_EVIDENCE:
+            return arb(2) ** -24
+        return arb(2) ** (-53 if self._double else min(-53, 4 - length * 33 // 10))
+
+
+def _fits(written: _Written, kind: type[np.float32] | type[np.float64]) -> bool:
+    """Whether the numbers can be floats of this kind, rounded to the digits shown."""
+    for value, leading in zip(written.values, written.leading, strict=True):
+        if abs(value) >= float(np.finfo(kind).max):
+            return False
+        places = None if leading is None else max(leading + 1 - written.digits, written.place)
+        unit = 0 if places is None else Fraction(10) ** places
+        if abs(value - Fraction(float(kind(float(value))))) > unit * (
+            1 if written.digits > 9 else Fraction(1, 2)
+        ):
+            return False
+    return True
+
+
+def _as_stated(parsed: _Parsed) -> Reading:
+    k, line, parts = parsed
+    bits = str((line.rest or {}).get("precision"))
+    roundoff = arb(2) ** -(int(bits) if bits.isascii() and bits.isdigit() and len(bits) < 8 else 53)
+    if parts["x"].fractions:
+        roundoff = roundoff.max(arb(10) ** (1 - parts["x"].length)).min(arb(2) ** -53).upper()
+    return _reading(k, parts, dict.fromkeys(parts), roundoff, max(w.length for w in parts.values()))
+
+
+def _as_inferred(parsed: _Parsed, window: Sequence[_Parsed], arithmetic: _Arithmetic) -> Reading:
+    k, _, parts = parsed
+    around = {name: [other[name] for _, _, other in window if name in other] for name in parts}
+    formats = {name: _format(parts[name], around[name]) for name in parts}
+    moving = [name for name in "xs" if name in parts and _moves(around[name])]
+    for name in "xsy":
+        # A vector that rests on round numbers shows nothing of its format, so it is given its neighbour's.
+        if name in parts and moving and not _moves(around[name]) and parts[name].digits < 4:
+            formats[name] = formats[moving[0]]
+    length = max(written.length for written in around["x"])
+    return _reading(k, parts, formats, arithmetic.roundoff(length), length)
+
+
+def _moves(vectors: Sequence[_Written]) -> bool:
+    return any(written.values != vectors[0].values for written in vectors)
+
+
+def _format(own: _Written, around: Sequence[_Written]) -> tuple[int, int] | None:
+    """The significant digits and the finest decimal place. One line alone does not set them."""
+    if any(written.fractions for written in around):
+        return None
+    rank = 1 if len(around) >= 4 else 0
+    digits = sorted((written.digits for written in around), reverse=True)[rank]
+    return digits, min(own.place, sorted(written.place for written in around)[rank])
+
+
+def _reading(
+    k: int, parts: dict[str, _Written], formats: dict[str, tuple[int, int] | None], roundoff: arb, length: int
+) -> Reading:
+    arithmetic = Ball(64 * (3 + length // 16))
+    with arithmetic.active():
+        vectors = {name: _blurred(parts[name], formats[name], roundoff, arithmetic) for name in parts}
+    digits = min((form[0] for name in "xs" if (form := formats.get(name))), default=None)
+    not_finite = next((written.not_finite for written in parts.values() if written.not_finite), None)
+    s, y, mu = map(vectors.get, ("s", "y", "mu"))
+    return Reading(k, vectors["x"], s, y, mu, roundoff, digits, arithmetic, not_finite)
+
+
+def _blurred(written: _Written, form: tuple[int, int] | None, roundoff: arb, arithmetic: Ball) -> Blurred:
+    values = Blurred.of(arithmetic.vector(written.values)).values
+    blur = abs(values) * roundoff
+    if form is not None:
+        digits, place = form
+        for j, leading in enumerate(written.leading):
+            if leading is not None:
+                blur[j] += arb(10) ** max(leading + 1 - digits, place) / 2
+            elif digits < _FLOAT64_DIGITS - 1:  # a 0 among floats in full is a true 0
+                blur[j] += arb(10) ** place / 2
+    return Blurred(values, blur)

@@ -1,0 +1,275 @@
+"""Follow a trace with a method: take the true step from each line, and hold the next line against it."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+
+import numpy as np
+from flint import arb
+
+from ..arithmetic import Ball, Vec, maximum, midpoint, minimum
+from ..iterates import Iteration, Point
+from ..methods import StepRule
+from ..methods.short_step import short_step
+from ..newton import NewtonSystem, NoStep
+from ..problems import Program
+from ..rationals import log2_size
+from ..runs.plan import Setup
+from ..runs.precision import Precision
+from .allowance import Allowance, derive
+from .comparison import Comparison, Iterate, floats
+from .digits import Blurred, Reading
+from .feasibility import multipliers, with_slack
+from .fitting import fit
+from .systems import AnchoredSystem, NoisySystem
+
+COARSEST = 1e-3  # with a larger allowance for its digits, a step with another φ could pass
+_LEAST_CONTRAST = 10  # between the step and what is put down to rounding
+_ROUNDOFFS_OF_A_STEP = 512
+_ROOM_IN_TAU = 1 + 2.0**-14  # an adaptive step ends on the neighbourhood's edge
+_SHADOW_BITS, _SHADOW_DOUBT, _LOST_SHADOW = 120, 4, 1 / 16
+
+
+@dataclass(frozen=True, eq=False)
+class Judged:
+    """One step. Its numbers belong to `arithmetic`. `mu_error` is None if the line's μ is not judged."""
+
+    before: Iterate
+    reading: Reading
+    iteration: Iteration
+    rule: StepRule
+    comparison: Comparison
+    allowance: Allowance
+    mu_error: float | None
+    mu_allowance: float
+    resolved: bool
+    arithmetic: Ball
+
+    @property
+    def point_agrees(self) -> bool:
+        return self.allowance.admits(self.comparison.errors)
+
+    @property
+    def mu_agrees(self) -> bool:
+        return self.mu_error is None or self.mu_error <= self.mu_allowance
+
+    @property
+    def agrees(self) -> bool:
+        return self.point_agrees and self.mu_agrees
+
+
+class Follower:
+    """`current` is the last line that was accepted. `allowance` replaces the derived one.
+
+    Where a line has no s, a shadow supplies it: our own run from the same start, which unlike Mx + q keeps
+    the digits of a tiny sᵢ. How far the shadow's x has drifted from the line's says how far to trust it.
+    """
+
+    def __init__(self, setup: Setup, first: Reading, allowance: float | None = None) -> None:
+        self.setup, self._stated = setup, allowance
+        equations, mend = setup.equations, not setup.options.printed_step
+        self.system = AnchoredSystem(equations, mend=mend)
+        A = setup.iterated.A if isinstance(setup.iterated, Program) else None
+        self._noisy = NoisySystem(equations, A, mend=mend)
+        self._shadow: Point | None = None
+        with first.arithmetic.active():
+            s = with_slack(equations, first).s
+            assert s is not None
+            mu = Blurred.of(np.array([first.x.balls() @ s.balls() / setup.n]))
+            stated = None if setup.method.practical else first.mu
+            self.has_own_mu = stated is None or bool(
+                mu.balls(mu.values * 1e-9)[0].overlaps(stated.balls()[0])
+            )
+            if stated is not None:
+                mu = _sharper(stated, mu) if self.has_own_mu else stated
+            self.current = Iterate(first.k, first.x, s, mu, self._y(first, s))
+
+    def judge(self, reading: Reading) -> Judged:
+        """Raises `NoStep` if the true step from the current line cannot be enclosed."""
+        before, setup = self.current, self.setup
+        with reading.arithmetic.active():
+            s = with_slack(setup.equations, reading).s
+            least = minimum(np.concatenate([before.x.values, before.s.values, before.mu.values]))
+            if not least > 0:
+                raise NoStep("the point cannot be shown to be interior")
+            largest = maximum(abs(np.concatenate([before.x.values, before.s.values, before.y, [arb(1)]])))
+            lost = log2_size(midpoint(largest / least) * setup.equations.size) + 1
+        for _, accuracy, arithmetic, last in Precision().ladder(setup, 0, lost):
+            self.system.accuracy = self._noisy.accuracy = accuracy
+            with arithmetic.active(), np.errstate(all="ignore"):
+                try:
+                    attempts = (
+                        self._attempt(*each, reading, s, arithmetic) for each in self._rules(reading, s)
+                    )
+                    first = next(attempts)
+                    return first if first.agrees else next((each for each in attempts if each.agrees), first)
+                except NoStep:
+                    if last:
+                        raise
+        raise AssertionError("the ladder ends in a last effort")
+
+    def accept(self, judged: Judged) -> None:
+        """Make the judged line the current one."""
+        reading, reached, before = judged.reading, judged.iteration.reached, judged.before
+        with reading.arithmetic.active():
+            s = with_slack(self.setup.equations, reading).s
+        with judged.arithmetic.active():
+            if reading.s is None and judged.point_agrees and (shadow := self._shadow_slack(judged)):
+                s = shadow if s is None else _sharper(s, shadow)
+            else:
+                self._shadow = None
+            s = s or Blurred.of(reached.s)
+            if self.setup.method.practical:
+                mu = Blurred.of(np.array([reading.x.values @ s.values / self.setup.n]))
+            elif self._mu_is_unknown(reading):
+                kept = judged.iteration.start.mu if self._updates_mu_last else reached.mu
+                doubt = before.relative_blur[-1] + judged.allowance.for_digits * before.mu.values[0] / kept
+                mu = Blurred(np.array([kept.mid()]), np.array([kept * doubt]))
+            else:
+                doubt = arb(before.relative_blur[-1]) + 2 * reading.roundoff
+                mu = Blurred(np.array([reached.mu.mid()]), np.array([reached.mu * doubt]))
+                mu = (
+                    mu
+                    if reading.mu is None
+                    else reading.mu
+                    if self.setup.adaptive
+                    else _sharper(reading.mu, mu)
+                )
+            y = Blurred.of(reached.y).values if reading.y is None else reading.y.values
+            self.current = Iterate(reading.k, reading.x, s, mu, y)
+
+    def point(self, iterate: Iterate) -> Point:
+        point = Point(iterate.x.values, iterate.s.values, iterate.mu.values[0], self.setup.phi, iterate.y)
+        self.system.anchor(point)
+        return point
+
+    def _y(self, reading: Reading, s: Blurred) -> Vec:
+        if reading.y is not None:
+            return reading.y.values
+        return Blurred.of(multipliers(self.setup.equations, reading.x.values, s.values)).values
+
+    def _mu_is_unknown(self, reading: Reading) -> bool:
+        return self.setup.adaptive and reading.mu is None
+
+    @property
+    def _updates_mu_last(self) -> bool:
+        """θ then shows only in the next step."""
+        return self.setup.method.iterate is short_step
+
+    def _rules(self, reading: Reading, s: Blurred | None) -> Iterator[tuple[Iterate, StepRule]]:
+        """The start and the θ of the step. An adaptive θ is taken from the trace."""
+        setup, before = self.setup, self.current
+        setting, rate = setup.monitor(Ball()).setting, setup.method.rate
+        rule = StepRule(setting.theta, setting.tau_like(before.mu.values[0]), rate)
+        if not setup.adaptive:
+            yield before, rule
+            return
+        rule = replace(rule, tau=rule.tau * _ROOM_IN_TAU)
+        if reading.mu is None:
+            yield self._fitted(before, rule, reading, s)
+            return
+        shrink = reading.mu.values / before.mu.values
+        before = replace(before, mu=Blurred(before.mu.values, before.mu.blur + abs(reading.mu.blur / shrink)))
+        theta = (1 - shrink[0]) / rate
+        yield before, replace(rule, nominal_theta=theta)
+        while self.system.mends and 0 < (theta := 2 * theta) * rate < 1:  # a longer step may have been cut
+            yield before, replace(rule, nominal_theta=theta)
+
+    def _fitted(
+        self, before: Iterate, rule: StepRule, reading: Reading, s: Blurred | None
+    ) -> tuple[Iterate, StepRule]:
+        def chosen(log_shrink: arb) -> tuple[Iterate, StepRule]:
+            shrink = log_shrink.exp()
+            if self._updates_mu_last:
+                return replace(before, mu=Blurred(before.mu.values * shrink, before.mu.blur * shrink)), rule
+            return before, replace(rule, nominal_theta=(1 - shrink) / rule.rate)
+
+        def take(log_shrink: arb) -> Point:
+            start, its_rule = chosen(log_shrink)
+            return self.setup.method.iterate(self.system, self.point(start), its_rule).reached
+
+        shrink = 1.0 if s is None else float(reading.x.values @ s.values / self.setup.n / before.mu.values[0])
+        guess = math.log(shrink) if 0 < shrink < 1 else -float(rule.nominal_theta)
+        comparison = self._compared(before, take(arb(guess)), reading, s)
+        return chosen(arb(fit(take, [guess], comparison, comparison.printed)[0]))
+
+    def _compared(self, before: Iterate, expected: Point, reading: Reading, s: Blurred | None) -> Comparison:
+        return Comparison(before, expected, reading.x, s, self.setup.n * (1 if reading.s is None else 2))
+
+    def _attempt(
+        self, before: Iterate, rule: StepRule, reading: Reading, s: Blurred | None, arithmetic: Ball
+    ) -> Judged:
+        setup = self.setup
+
+        def iterate(system: NewtonSystem, point: Point) -> Iteration:
+            return setup.method.iterate(system, point, rule)
+
+        iteration = iterate(self.system, self.point(before))
+        comparison = self._compared(before, iteration.reached, reading, s)
+        # A θ that is finer than float64 can show asks for a finer floor, if the trace's arithmetic allows.
+        nominal = 0.0 if setup.method.practical else float(setup.theta or 0) * setup.method.rate
+        roundoff = max(float(reading.roundoff), min(2.0**-53, (nominal or 1) * 2.0**-41))
+        floor = _ROUNDOFFS_OF_A_STEP * roundoff
+        if not floats(Blurred.of(comparison.expected).blur / comparison.scale).max() < floor / 16:
+            raise NoStep("the true step cannot be enclosed closely enough")
+        mu_error, mu_allowance = self._mu_error(before, iteration.reached, reading)
+        if self._stated is None:
+            allowance = derive(comparison, before, reading, floor, self._noisy, setup.phi, iterate)
+            size = max(comparison.move, nominal) / _LEAST_CONTRAST
+            resolved = allowance.for_digits <= min(COARSEST, size) and comparison.error <= size
+            mu_allowance += floor
+        else:
+            entries = self._stated + 2 * comparison.blur * (
+                np.arange(len(comparison.blur)) >= comparison.printed
+            )
+            allowance, resolved, mu_allowance = Allowance(entries, entries, self._stated), True, self._stated
+        return Judged(
+            before,
+            reading,
+            iteration,
+            rule,
+            comparison,
+            allowance,
+            mu_error,
+            mu_allowance,
+            resolved,
+            arithmetic,
+        )
+
+    def _mu_error(self, before: Iterate, reached: Point, reading: Reading) -> tuple[float | None, float]:
+        """A practical method's steps do not depend on the μ that a line shows."""
+        if reading.mu is None or self.setup.method.practical:
+            return None, 0.0
+        observed = reading.mu.values[0]
+        # An adaptive μ may be any that has not grown.
+        expected = (
+            reached.mu
+            if not self.setup.adaptive
+            else before.mu.values[0].min(abs(observed) + reading.mu.blur[0])
+        )
+        error, blur = floats(np.array([abs(observed / expected - 1), reading.mu.blur[0] / expected]))
+        return error, 2 * (blur + before.relative_blur[-1])
+
+    def _shadow_slack(self, judged: Judged) -> Blurred | None:
+        setup, before = self.setup, judged.before
+        if self._shadow is None:
+            exact = setup.exact_iterates.rounded(self.point(before), _SHADOW_BITS)
+            self._shadow = exact and setup.exact_iterates.point(exact, Ball(), setup.phi)
+        if self._shadow is None:
+            return None
+        start = self._shadow.with_mu(before.mu.values[0])
+        try:
+            self.system.anchor(start)
+            end = setup.method.iterate(self.system, start, judged.rule).reached
+        except NoStep:
+            return None
+        x, s, y = (Blurred.of(part).values for part in (end.x, end.s, end.y))
+        self._shadow = Point(x, s, start.mu, setup.phi, y)
+        drift = maximum(abs(judged.reading.x.values / x - 1) + judged.reading.x.blur / abs(x))
+        return Blurred(s, abs(s) * drift * _SHADOW_DOUBT) if drift < _LOST_SHADOW else None
+
+
+def _sharper(one: Blurred, other: Blurred) -> Blurred:
+    """Entry by entry, the one with less blur."""
+    second = np.array([b.mid() < a.mid() for a, b in zip(one.blur, other.blur, strict=True)])
+    return Blurred(np.where(second, other.values, one.values), np.where(second, other.blur, one.blur))

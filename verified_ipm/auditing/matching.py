@@ -1,0 +1,116 @@
+"""Name the method of a trace: follow it with every method that applies, and drop each when it misses."""
+
+from collections.abc import Iterator
+from copy import copy
+from dataclasses import replace
+from fractions import Fraction
+
+from ..arithmetic import midpoint
+from ..deadline import Deadline
+from ..errors import InputError
+from ..iterates import NAMED_PHIS
+from ..methods import METHODS
+from ..newton import NoStep
+from ..problems import LCP, Problem
+from ..runs.options import Options, methods_for
+from ..runs.plan import Setup
+from ..runs.preparation import CannotIterate
+from .digits import Reading
+from .following import Follower, Judged
+from .wording import theta_text
+
+_RIVALRY = 8  # steps after which only the first method that still fits is followed
+_LEAST_STEPS = 2  # from a centred start, one step tells too little
+
+
+class Matcher:
+    """`judged` is the last step as the leading method sees it. `lost` names the last method that led."""
+
+    def __init__(
+        self, problem: Problem, options: Options, deadline: Deadline, allowance: float | None
+    ) -> None:
+        self._problem, self._options, self._deadline, self._allowance = problem, options, deadline, allowance
+        self._followers: list[tuple[Follower, str]] = []
+        self._steps = self._resolved = 0
+        self.judged: Judged | None = None
+        self.lost: tuple[int, str] | None = None
+
+    @property
+    def leader(self) -> Follower | None:
+        return self._followers[0][0] if self._followers else None
+
+    @property
+    def flags(self) -> str | None:
+        """The options of the method that matches, once enough steps have shown it."""
+        return self._followers[0][1] if self._followers and self._resolved >= _LEAST_STEPS else None
+
+    def step(self, before: Reading, reading: Reading) -> None:
+        if not self._steps:
+            self._followers = [
+                (Follower(setup, before, self._allowance), flags)
+                for setup, flags in self._setups(before, reading)
+            ]
+        self._steps += 1
+        flags, kept, self.judged = self.flags, [], None
+        for follower, its_flags in self._followers:
+            try:
+                judged = follower.judge(reading)
+            except NoStep:
+                continue
+            if judged.agrees and (
+                judged.resolved or (judged.comparison.errors <= judged.allowance.close).all()
+            ):
+                follower.accept(judged)
+                kept.append((follower, its_flags))
+                self.judged = self.judged or judged
+        self._followers = kept[:1] if self._steps >= _RIVALRY else kept
+        self._resolved += bool(self.judged and self.judged.resolved)
+        if flags and not kept:
+            self.lost = reading.k, flags
+
+    def _setups(self, first: Reading, second: Reading) -> Iterator[tuple[Setup, str]]:
+        """Each method as its paper has it, and then with another φ, or with the θ that the trace's μ shows."""
+        given = self._options
+        usual = [setup for name in methods_for(self._problem) if (setup := self._setup(name))]
+        for own_theta in (True, False):
+            for own_phi in (True, False) if given.phi is None else (True,):
+                for setup in usual:
+                    theta = setup.theta if own_theta else _shown_theta(setup, first, second)
+                    if not own_theta and (theta is None or given.theta is not None):
+                        continue
+                    for phi in (
+                        [setup.phi] if own_phi else [p for p in NAMED_PHIS.values() if p is not setup.phi]
+                    ):
+                        variant = copy(setup)
+                        variant.phi, variant.theta, variant.adaptive = (
+                            phi,
+                            theta,
+                            setup.adaptive or not own_theta,
+                        )
+                        flags = f"--method {setup.method.name}" + ("" if own_phi else f" --phi {phi.name}")
+                        if not own_theta:
+                            shown = theta_text(float(theta or 0), setup.n)
+                            flags += (
+                                f" --step adaptive (its first θ is {shown}; --theta states a constant one)"
+                            )
+                        yield variant, flags
+
+    def _setup(self, name: str) -> Setup | None:
+        if name not in METHODS:
+            return None
+        method, given, problem = METHODS[name], self._options, self._problem
+        kappa = None
+        if isinstance(problem, LCP) and method.family == "lcp" and not method.practical:
+            kappa = given.kappa_for(problem) or Fraction(0)  # naming a method is not worth a search for κ
+        options = replace(given, method=name, kappa=kappa, tau=None if method.practical else given.tau)
+        try:
+            return Setup(problem, options, self._deadline, verified=False)
+        except (InputError, CannotIterate):
+            return None  # an option that was given does not suit this method
+
+
+def _shown_theta(setup: Setup, first: Reading, second: Reading) -> Fraction | None:
+    if setup.method.practical or setup.adaptive or first.mu is None or second.mu is None:
+        return None
+    old, new = midpoint(first.mu.values[0]), midpoint(second.mu.values[0])
+    return (1 - new / old) / setup.method.rate if 0 < new < old else None

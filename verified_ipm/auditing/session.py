@@ -1,0 +1,172 @@
+"""Read a trace to its end, its first wrong line or a limit, and give the verdict."""
+
+import os
+from collections.abc import Iterator
+from contextlib import AbstractContextManager, nullcontext
+from dataclasses import replace
+from itertools import chain
+
+from ..deadline import Deadline
+from ..errors import InputError, OutOfTime
+from ..formats.text import in_file
+from ..formats.trace_lines import Line
+from ..formats.traces import TraceSource
+from ..monitor import Ledger
+from ..problems import LCP, Problem
+from ..progress import progress_bar
+from ..runs.options import Options
+from ..runs.plan import Setup
+from . import checks, subject
+from .digits import Reading, readings
+from .feasibility import with_slack
+from .result import Audit
+from .with_method import MethodAudit
+from .without_method import GeneralAudit
+from .wording import sentence, upward
+
+Auditor = MethodAudit | GeneralAudit
+
+
+def blaming(trace: TraceSource) -> AbstractContextManager[None]:
+    """Name the trace's file in any `InputError` raised inside."""
+    return in_file(trace) if isinstance(trace, str | os.PathLike) else nullcontext()
+
+
+class Session:
+    def __init__(
+        self, problem: Problem, options: Options, deadline: Deadline, allowance: float | None, keep: bool
+    ) -> None:
+        self._problem, self._options, self._deadline = problem, options, deadline
+        self._allowance, self._keep = allowance, keep
+        self._steps, self._stopped = 0, ""
+        self._digits: int | None = None
+
+    def audit(
+        self, trace: TraceSource, first: Line, rest: Iterator[Line], own: bool, progress: bool
+    ) -> Audit:
+        setup = subject.setup_for(self._problem, self._options, len(first.x), own, self._deadline)
+        iterated = (
+            self._problem
+            if setup is None or len(first.x) == len(self._problem.column_names) and not own
+            else setup.iterated
+        )
+
+        def checked() -> Iterator[Reading]:
+            with blaming(trace):
+                yield from readings(_sized(chain([first], rest), iterated), own)
+
+        lines = checked()
+        start = next(lines)
+        if start.not_finite:
+            return _not_finite_start(start)
+        auditor = self._auditor(setup, iterated, subject.with_dual_start(start, iterated))
+        self._digits = start.digits
+        complete = self._read(auditor, lines, progress)
+        eps = None if self._options.eps is None else self._options.eps_for("")
+        all_is_well = auditor.finish(eps, complete)
+        if iterated is not self._problem and setup is not None and self._problem.x0 is None:
+            auditor.books.notes.append(f"the trace is on {setup.prepared.formulation.description}")
+        if not self._steps and not own and eps is None:
+            self._stopped = self._stopped or "the trace has one line, so there is no step to judge"
+        return replace(self._result(auditor, all_is_well), n=len(first.x))
+
+    def _auditor(self, setup: Setup | None, iterated: Problem, start: Reading) -> Auditor:
+        if setup is not None and self._options.method is not None:
+            with start.arithmetic.active():
+                if with_slack(setup.equations, start).s is not None:
+                    return MethodAudit(setup, start, self._allowance, self._keep)
+        problem = subject.started(iterated)
+        return GeneralAudit(problem, self._options, start, self._allowance, self._keep, self._deadline)
+
+    def _read(self, auditor: Auditor, lines: Iterator[Reading], progress: bool) -> bool:
+        """Whether every line was read."""
+        books, limit = auditor.books, self._options.max_iterations
+        try:
+            with progress_bar("audit", None, enabled=progress) as tick:
+                while not books.closed:
+                    if (reading := next(lines, None)) is None:
+                        return True
+                    if self._steps == limit:
+                        self._stopped = f"the limit of {limit} iterations was reached"
+                        break
+                    self._deadline.check()
+                    if reading.not_finite:
+                        books.record([checks.judge(checks.FINITE, 1, 0, reading.k)], _not_finite(reading))
+                        books.closed = True
+                    else:
+                        auditor.step(reading)
+                        self._digits = max(self._digits or 0, reading.digits or 0) or None
+                    self._steps += 1
+                    tick(f"line {reading.k}")
+        except (OutOfTime, KeyboardInterrupt) as stop:
+            self._stopped = str(stop) or "interrupted"
+        return False
+
+    def _result(self, auditor: Auditor, all_is_well: str) -> Audit:
+        books = auditor.books
+        violation, doubt, notes = books.ledger.first_violation, books.doubt, list(books.notes)
+        cause: str | None
+        if violation is not None:
+            verdict, (cause, words) = "violated", books.cause or (violation.check, str(violation))
+            if doubt is not None and doubt.first < violation.iteration:
+                notes.append(
+                    f"an earlier line may be wrong too: from line {doubt.first} on, {doubt.cause[1]}"
+                )
+        elif doubt is not None:
+            verdict, cause = "undecided", doubt.cause[0]
+            others = (
+                f" and {doubt.count - 1} more" if doubt.count > 1 else " and those after it" * books.closed
+            )
+            words = f"line {doubt.first}{others} cannot be judged: {doubt.cause[1]}"
+            notes += [self._stopped] * bool(self._stopped)
+        elif self._stopped:
+            verdict, cause, words = "undecided", "stopped", f"nothing is wrong so far, but {self._stopped}"
+        else:
+            verdict, cause, words = "consistent", None, all_is_well
+        return Audit(
+            verdict=verdict,
+            diagnosis=sentence(words),
+            method=auditor.method or self._options.method,
+            cause=cause,
+            first_violation=violation,
+            iterations=self._steps,
+            digits=self._digits,
+            largest_error=None if books.largest_error is None else upward(books.largest_error),
+            allowance=None if books.largest_allowance is None else upward(books.largest_allowance),
+            ledger=books.ledger.entries(),
+            tables=tuple(books.tables),
+            notes=tuple(notes),
+            history=tuple(books.history),
+            errors=tuple(books.errors),
+            allowances=tuple(books.allowances),
+        )
+
+
+def _sized(lines: Iterator[Line], problem: Problem) -> Iterator[Line]:
+    n, m = len(problem.column_names), 0 if isinstance(problem, LCP) else problem.A.shape[0]
+    for place, line in enumerate(lines):
+        if isinstance(problem, LCP) and line.y is not None:  # some write an LCP's slack as y
+            line = replace(line, s=line.s or (line.y if len(line.y) == n else None), y=None)
+        for name, tokens, size in (("x", line.x, n), ("s", line.s, n), ("y", line.y, m)):
+            if tokens is not None and len(tokens) != size:
+                k = place if line.k is None else line.k
+                cause = f"{name} of iterate {k} has {len(tokens)} entries, but the problem needs {size}"
+                raise InputError(cause, line=line.number)
+        yield line
+
+
+def _not_finite(reading: Reading) -> tuple[str, str]:
+    return "not finite", f"{reading.not_finite}: look for a singular system, or the root of a negative number"
+
+
+def _not_finite_start(start: Reading) -> Audit:
+    ledger = Ledger([checks.FINITE])
+    ledger.record([checks.judge(checks.FINITE, 1, 0, start.k).merely_observed()])
+    return Audit(
+        verdict="violated",
+        diagnosis=sentence(f"in the start, {start.not_finite}"),
+        cause="not finite",
+        n=len(start.x.values),
+        first_violation=ledger.first_violation,
+        ledger=ledger.entries(),
+    )

@@ -1,0 +1,148 @@
+"""Which problem and which method a trace is about."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from fractions import Fraction
+from math import inf, log
+
+import numpy as np
+
+from ..arithmetic import Float64
+from ..baselines import BASELINES
+from ..deadline import Deadline
+from ..errors import InputError
+from ..formats.trace_lines import Line
+from ..iterates import IDENTITY, Point
+from ..methods import METHODS
+from ..newton import Equations
+from ..problems import LCP, Problem, Program
+from ..rationals import parse_number
+from ..runs.options import Options, methods_for
+from ..runs.plan import Setup
+from ..runs.records import TRACE_FORMAT, TRACE_VERSION
+from .digits import Blurred, Reading
+
+_SETTINGS = ("method", "phi", "theta", "tau", "kappa", "step")
+
+
+def is_own(first: Line) -> bool:
+    """Whether `run` wrote the trace."""
+    rest = first.rest or {}
+    if rest.get("format") != TRACE_FORMAT:
+        return False
+    if str(rest.get("version")) != str(TRACE_VERSION):
+        raise InputError(f"this release reads traces of version {TRACE_VERSION} only", line=first.number)
+    return True
+
+
+def with_heading(given: Options, first: Line) -> Options:
+    """What a trace of ours says was run, wherever the user has not said otherwise."""
+    heading = (first.rest or {}).get("run")
+    if not isinstance(heading, Mapping) or given.method not in (None, heading.get("method")):
+        return given
+    stated = {key: str(heading[key]) for key in _SETTINGS if heading.get(key) is not None}
+    if given.step == "adaptive" or given.theta is not None:
+        stated["step"] = given.step
+    if stated.get("step") == "adaptive":
+        stated.pop("theta", None)
+    missing = {key: value for key, value in stated.items() if key == "step" or getattr(given, key) is None}
+    return replace(given, **missing)  # type: ignore[arg-type]
+
+
+def require_interior_method(options: Options) -> None:
+    if options.method in BASELINES:
+        raise InputError(f"{options.method} is not an interior-point method, so its iterates have no audit")
+
+
+def can_iterate_on(problem: Problem) -> bool:
+    return isinstance(problem, LCP) or problem.is_standard
+
+
+def started(problem: Problem) -> Problem:
+    """With a stand-in for a start, so that the problem is taken as written. The trace has the real one."""
+    return (
+        problem if problem.x0 is not None else replace(problem, x0=(Fraction(1),) * len(problem.column_names))
+    )
+
+
+def setup_for(problem: Problem, options: Options, size: int, own: bool, deadline: Deadline) -> Setup | None:
+    """For the problem as written if the size fits it, and else for the one that `run` iterates on.
+
+    None if the problem is taken as written and no method is given.
+    """
+    n = len(problem.column_names)
+    if size == n and can_iterate_on(problem) and not own:
+        return options.method and Setup(started(problem), options, deadline) or None
+    names = [options.method] if options.method else [None, *methods_for(problem)[-1:]]
+    for name in names if problem.x0 is None or own else ():
+        if name is None or name in METHODS:
+            setup = Setup(problem, options if options.method else Options(method=name), deadline)
+            if setup.n == size:
+                return setup
+    if not can_iterate_on(problem):
+        raise InputError(
+            "the problem is not in standard form (minimise subject to Ax = b, x ≥ 0), so what the iterates "
+            "mean is unknown; save the standard form that your program iterates on as a JSON problem"
+        )
+    raise InputError(f"x has {size} entries, but the problem has {n} variables")
+
+
+def with_dual_start(first: Reading, problem: Problem) -> Reading:
+    """A first line that is only the file's x0 gets the file's y0."""
+    if first.s or first.y or not isinstance(problem, Program) or problem.x0 is None or not problem.A.shape[0]:
+        return first
+    arithmetic = first.arithmetic
+    with arithmetic.active():
+        pairs = zip(first.x.balls(), arithmetic.vector(problem.x0), strict=True)
+        if not all(ball.overlaps(start) for ball, start in pairs):
+            return first
+        return replace(first, y=Blurred.of(arithmetic.vector(problem.y0 or (0,) * problem.A.shape[0])))
+
+
+def misfit(problem: Problem, lines: Sequence[Line], deadline: Deadline) -> float:
+    """How unlike a feasible path the lines are. It only chooses between readings of a table's layout."""
+    if not can_iterate_on(problem):
+        return 0.0
+    equations, total = Equations(problem, None, deadline), 0.0
+    with Float64().active():
+        for line in lines:
+            try:
+                x, s, y, mu = (
+                    None if part is None else Float64().vector(map(parse_number, part))
+                    for part in (line.x, line.s, line.y, line.mu and [line.mu])
+                )
+            except InputError:
+                continue
+            assert x is not None
+            if (
+                len(x) != equations.n
+                or (s is not None and len(s) != len(x))
+                or (y is not None and len(y) != equations.m)
+            ):
+                return inf
+            total += _line_misfit(equations, x, s, y, mu)
+        return total
+
+
+def _line_misfit(equations: Equations, x: np.ndarray, *parts: np.ndarray | None) -> float:
+    s, y, mu = parts
+    implied = equations.slack(x, np.zeros(equations.m) if y is None else y)
+    known = y is not None or not equations.m
+    s = implied if s is None and known else s
+    point = Point(
+        x, s if known and s is not None else implied, 1.0, IDENTITY, np.zeros(equations.m) if y is None else y
+    )
+    score = np.nan_to_num(np.log10(max(equations.residual(point), 1e-6)), nan=0, posinf=0)
+    score += 10 * (x.min() <= 0)
+    if s is not None:
+        products = x * s
+        score += 10 if not products.min() > 0 else min(3, log(products.max() / products.min()) / 10)
+        if mu is not None:
+            score += (
+                10
+                if not mu[0] > 0 or not products.mean() > 0
+                else min(3, abs(log(mu[0] / products.mean())) / 10)
+            )
+    elif mu is not None:
+        score += 10 * (not mu[0] > 0)
+    return float(score)

@@ -1,0 +1,186 @@
+"""Audit a trace against one method: each step against the true one, and each line through the monitor."""
+
+from dataclasses import replace
+from fractions import Fraction
+
+import numpy as np
+from flint import arb
+
+from ..arithmetic import Ball, Vec
+from ..iterates import Point
+from ..monitor import Finding, Monitor
+from ..newton import NoStep
+from ..runs.plan import Setup
+from ..runs.records import measure
+from ..theory import invariants
+from ..theory.statements import Tally
+from . import checks
+from .books import Books, too_few_digits
+from .diagnosis import explain_step, fitting_slips, numbers_table
+from .digits import Reading
+from .feasibility import Feasibility, Residuals
+from .following import COARSEST, Follower, Judged
+from .wording import brief, upward
+
+_MOST_SECOND_LOOKS = 3
+
+
+class MethodAudit:
+    def __init__(self, setup: Setup, first: Reading, allowance: float | None, keep: bool) -> None:
+        self.setup, self._first = setup, first
+        self.books = books = Books(setup.iterated, setup.equations, setup.checklist, keep)
+        books.notes += setup.notes
+        self._follower = Follower(setup, first, allowance)
+        self._feasibility = Feasibility(setup.equations, None if allowance is None else arb(allowance))
+        self._arithmetic, self._second_looks = first.arithmetic, 0
+        self._converged: int | None = None
+        with first.arithmetic.active():
+            self._start = self._follower.point(self._follower.current)
+            if not self._follower.has_own_mu:
+                own = brief(self._start.gap / setup.n)
+                books.notes.append(
+                    f"the first μ, {brief(self._start.mu)}, is not xᵀs/n = {own}; it was taken as given"
+                )
+            residuals = self._feasibility.measure(first)
+            books.add_line(first.k)
+            books.record(self._at_line(residuals, 0, 0))
+            if books.ledger.first_violation is not None:
+                books.explain_line(first, residuals, True, False)
+                books.closed = True
+
+    @property
+    def method(self) -> str:
+        return self.setup.method.name
+
+    def step(self, reading: Reading) -> None:
+        books, follower = self.books, self._follower
+        try:
+            judged = follower.judge(reading)
+        except NoStep as error:
+            blurred = follower.current.relative_blur.max() > COARSEST
+            books.doubt_line(reading.k, too_few_digits(reading) if blurred else ("no true step", f"{error}"))
+            books.add_line(reading.k)
+            books.closed = True
+            return
+        if judged.agrees and not judged.resolved:
+            judged = self._doubted(judged)
+        follower.accept(judged)
+        known = books.ledger.first_violation
+        with reading.arithmetic.active():
+            residuals = self._feasibility.measure(
+                reading, judged.comparison.error if judged.point_agrees else 0
+            )
+        self._arithmetic = judged.arithmetic
+        with judged.arithmetic.active():
+            self._enter(judged, residuals)
+            violation = books.ledger.first_violation
+            if not judged.agrees:
+                cause = explain_step(follower, judged)
+                books.tables.append(numbers_table(judged))
+                if violation is not None and violation.iteration == reading.k:
+                    books.cause = cause
+                else:
+                    books.notes.append(f"line {reading.k} is not the method's step either: {cause[1]}")
+            if violation is not None and known is None:
+                books.explain_line(reading, residuals, False, judged.agrees and judged.resolved)
+        # A practical method goes on outside φ's domain, and its steps can still be told right from wrong.
+        goes_on = self.setup.method.practical and violation and violation.check == invariants.domain.id
+        books.closed = not judged.agrees or (violation is not None and not goes_on)
+
+    def _doubted(self, judged: Judged) -> Judged:
+        """A step that passes only by a wide allowance is wrong after all if a slip gives it closely."""
+        comparison, allowance = judged.comparison, judged.allowance
+        if not (comparison.errors <= allowance.close).all() and self._second_looks < _MOST_SECOND_LOOKS:
+            self._second_looks += 1
+            strict = replace(judged, allowance=replace(allowance, entries=allowance.close))
+            if comparison.n > 2 and fitting_slips(self._follower, strict):
+                return strict
+        if comparison.error <= 2 * allowance.for_digits or allowance.for_digits > COARSEST:
+            self.books.doubt_line(judged.reading.k, too_few_digits(judged.reading))
+        else:
+            sentence = (
+                f"the step is off by a relative {upward(comparison.error):g}, but it is so ill-conditioned that "
+                "rounding could do that. Print more digits, with s and y, or run in higher precision"
+            )
+            self.books.doubt_line(judged.reading.k, ("ill-conditioned", sentence))
+        return judged
+
+    def _enter(self, judged: Judged, residuals: Residuals) -> None:
+        books, comparison, k = self.books, judged.comparison, judged.reading.k
+        entries, n = judged.allowance.entries, comparison.n
+        if books.keeps_history:
+            books.history[-1] = measure(self.setup, k - 1, judged.iteration.start, judged.iteration, 0)
+            books.history[-1] = replace(books.history[-1], precision=None)
+        with np.errstate(all="ignore"):
+            j = int(
+                np.argmax(
+                    np.nan_to_num(comparison.errors / entries)[
+                        : None if not judged.point_agrees else comparison.printed
+                    ]
+                )
+            )
+        books.add_line(k, comparison.errors[j], entries[j])
+        findings = [checks.judge(checks.STEP, comparison.errors[j], entries[j], k)]
+        if judged.mu_error is not None:
+            findings.append(checks.judge(checks.MU, judged.mu_error, judged.mu_allowance, k))
+        # An error that was put down to rounding must not break an invariant either.
+        noise = abs(comparison.observed - comparison.expected) * (2 if judged.point_agrees else 0)
+        findings += self._at_line(residuals, noise[:n], noise[n:] if len(noise) > n else 0)
+        books.record(findings + self._on_steps(judged))
+
+    def _monitor(self, residuals: Residuals | None = None) -> Monitor:
+        monitor = self.setup.monitor(Ball())
+        if residuals is None:
+            return monitor
+        return replace(monitor, setting=replace(monitor.setting, residual=lambda point: residuals.ball()))
+
+    def _at_line(self, residuals: Residuals, x_noise: Vec | int, s_noise: Vec | int) -> list[Finding]:
+        line, setup = self._follower.current, self.setup
+        point = Point(line.x.balls(x_noise), line.s.balls(s_noise), line.mu.balls()[0], setup.phi, line.y)
+        self._gap = point.gap
+        if self._converged is None and not point.gap > Ball().scalar(setup.gap_target):
+            self._converged = line.k
+        return self._monitor(residuals).at_iterate(point, line.k)
+
+    def _on_steps(self, judged: Judged) -> list[Finding]:
+        """The lemmas are judged on the true step. A failure counts if it holds whatever digits were cut off."""
+        monitor, before = self._monitor(), judged.before
+        findings = monitor.on_steps(judged.iteration, before.k)
+        if not any(finding.fails for finding in findings):
+            return findings
+        point = Point(before.x.balls(), before.s.balls(), before.mu.balls()[0], self.setup.phi, before.y)
+        self._follower.system.anchor(point)
+        try:
+            iteration = self.setup.method.iterate(self._follower.system, point, judged.rule)
+        except NoStep:
+            aim = replace(point, mu=judged.iteration.corrector.start.mu * point.mu / before.mu.values[0])
+            at_aim = replace(
+                monitor, checklist=replace(monitor.checklist, at_iterate=monitor.checklist.at_aim)
+            )
+            return at_aim.at_iterate(aim, before.k)
+        return monitor.on_steps(iteration, before.k)
+
+    def finish(self, eps: Fraction | None, complete: bool) -> str:
+        """Judge the end, and say what holds if nothing is amiss."""
+        books, setup, last = self.books, self.setup, self._follower.current
+        with self._arithmetic.active():
+            if books.keeps_history and books.history[-1].k == last.k:
+                record = measure(setup, last.k, self._follower.point(last), None, 0)
+                books.history[-1] = replace(record, precision=None)
+            if eps is not None and complete:
+                books.record(self._count() if self._converged is not None else [])
+                books.judge_stop(last.k, self._gap, setup.gap_target)
+                if self._gap < Ball().scalar(setup.gap_target) and (self._converged or 0) < last.k - 1:
+                    books.notes.append(
+                        f"the gap met its target at line {self._converged}, and the trace goes on"
+                    )
+        if books.cause and books.cause[0] == "left φ's domain" and complete and books.doubt is None:
+            books.notes.append("every step follows the method's formulas, outside φ's domain too")
+        return f"every step is that of {self.method} with φ = {setup.phi.name}, to within rounding"
+
+    def _count(self) -> list[Finding]:
+        setup = self.setup
+        analysed = setup.equations.linear and not setup.adaptive and self._follower.has_own_mu
+        count = (self._converged or 0) - self._first.k
+        tally = Tally(self._start, Ball().scalar(setup.gap_target), count, analysed)
+        return [replace(item, iteration=self._converged or 0) for item in self._monitor().at_end(tally)]

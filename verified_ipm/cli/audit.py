@@ -1,0 +1,72 @@
+"""`verified-ipm audit`."""
+
+import argparse
+from typing import Any
+
+from ..auditing import Audit, SolutionAudit, audit, audit_solution
+from ..auditing.solution import DEFAULT_TOLERANCE
+from ..errors import InputError
+from ..monitor import ledger_table
+from ..rationals import decimal_text
+from .method_options import add_iteration_limit, add_method_options, method_keywords
+from .options import add_problem, add_time_limit, read_problem
+from .shell import Exit, Reply
+
+_EXITS = {"consistent": Exit.ESTABLISHED, "violated": Exit.REFUTED, "undecided": Exit.UNDECIDED}
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    add_problem(parser)
+    parser.add_argument(
+        "trace", nargs="?", metavar="TRACE", help="the iterates: JSON Lines, CSV, .npz or .mat"
+    )
+    add_method_options(parser, "judge only what holds for every method, and name one that matches")
+    parser.add_argument(
+        "--allowance", help="the relative error that a step may have (default: derived from the trace)"
+    )
+    parser.add_argument(
+        "--columns", help="the order of a table without a header, such as k,mu,x,s; - skips one"
+    )
+    add_iteration_limit(parser)
+    group = parser.add_argument_group("a final answer, in place of a trace")
+    group.add_argument("--solution", metavar="ANSWER", help="a solution file of HiGHS or GLPK, or JSON")
+    group.add_argument(
+        "--tolerance",
+        help=f"the relative error that it may have (default: {decimal_text(DEFAULT_TOLERANCE)})",
+    )
+    add_time_limit(parser)
+
+
+def execute(arguments: argparse.Namespace) -> Reply:
+    if (arguments.trace is None) == (arguments.solution is None):
+        raise InputError("give either a TRACE or --solution ANSWER (see 'verified-ipm audit --help')")
+    result = _of_trace(arguments) if arguments.solution is None else _of_solution(arguments)
+    return Reply(_EXITS[result.verdict], lambda: _text(result), result.to_json)
+
+
+def _trace_keywords(arguments: argparse.Namespace) -> dict[str, Any]:
+    own = {name: getattr(arguments, name) for name in ("allowance", "columns", "max_iterations")}
+    return method_keywords(arguments) | own
+
+
+def _of_trace(arguments: argparse.Namespace) -> Audit:
+    if arguments.tolerance is not None:
+        raise InputError("--tolerance is for --solution; a trace takes --allowance")
+    keywords = _trace_keywords(arguments)
+    return audit(read_problem(arguments), arguments.trace, **keywords, time_limit=arguments.time_limit)
+
+
+def _of_solution(arguments: argparse.Namespace) -> SolutionAudit:
+    for name, value in _trace_keywords(arguments).items():
+        if value is not None and value is not False and value != "theory":
+            raise InputError(f"--{name.replace('_', '-')} is for a trace, and not for --solution")
+    tolerance = DEFAULT_TOLERANCE if arguments.tolerance is None else arguments.tolerance
+    return audit_solution(
+        read_problem(arguments), arguments.solution, tolerance=tolerance, time_limit=arguments.time_limit
+    )
+
+
+def _text(result: Audit | SolutionAudit) -> str:
+    if isinstance(result, Audit) and result.ledger:
+        return f"{ledger_table(result.ledger)}\n\n{result}"
+    return str(result)
