@@ -12,8 +12,8 @@ import numpy as np
 from ..iterates import Iteration, Phi, Point
 from ..newton import NewtonSystem, NoStep
 from .comparison import Comparison, Floats, Iterate, floats
-from .digits import Reading
 from .feasibility import rounding_in_slack
+from .reading import Reading
 from .systems import SLACK_ROUNDOFFS, NoisySystem
 
 _MIXING = 4  # a well-conditioned step spreads the relative error of one entry over all, at most this much

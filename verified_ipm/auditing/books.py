@@ -17,10 +17,11 @@ from ..theory import invariants
 from ..theory.checklists import Checklist
 from ..theory.claims import Outcome
 from . import checks
-from .diagnosis import explain_residual, explain_statement, residual_table
-from .digits import Reading
+from .causes import Cause
+from .diagnosis import explain_residual, explain_statement
 from .feasibility import Residuals
-from .slips import Cause
+from .listings import residual_table
+from .reading import Reading
 from .wording import brief, upward
 
 # Of the checks that fail at one line, the one that is reported: the rest are its consequences.
@@ -78,12 +79,10 @@ class Books:
             return
         else:
             cause, sentence = explain_statement(violation, at_start, steps_match)
-        if self.cause is None:
+        if self.cause is None or self.cause[0] == "unexplained":
             self.cause = cause, sentence
-        elif self.cause[0] == "unexplained":
-            self.cause = cause, f"{sentence}. Besides, {self.cause[1]}"
         elif self.cause[0] != cause:
-            self.cause = self.cause[0], f"{self.cause[1]}. As a result, {sentence}"
+            self.cause = self.cause[0], f"{self.cause[1]}. As a result, {sentence.partition('. ')[0]}"
 
     def doubt_line(self, k: int, cause: Cause) -> None:
         if self.doubt is None:

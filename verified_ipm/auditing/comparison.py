@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from ..arithmetic import Vec
 from ..iterates import Point
-from .digits import Blurred
+from .reading import Blurred
 
 Floats = NDArray[np.float64]
 

@@ -1,4 +1,4 @@
-"""Why a line is wrong, in words and with the expected numbers beside the observed ones."""
+"""Why a line is wrong."""
 
 from dataclasses import dataclass, replace
 
@@ -10,84 +10,63 @@ from ..iterates import Point
 from ..monitor import Violation
 from ..newton import Equations, NoStep
 from ..problems import LCP, Problem
-from ..tables import Table
-from .comparison import floats
-from .digits import Blurred, Reading
+from ..theory import invariants
+from .causes import MU_UPDATE, Cause, another_update
+from .comparison import Floats
 from .feasibility import Feasibility, Residuals
 from .fitting import fit
 from .following import Follower, Judged
-from .slips import Cause, Slip, Slips, another_update, miswritten
-from .wording import brief, is_round, near, upward
+from .reading import Blurred, Reading
+from .slips import Slip, Slips
+from .variants import NO_HESSIAN, miswritten
+from .wording import brief, upward
 
-_MOST_ROWS = 10
 _EXPLAINED = 1e-4  # a slip may leave this share of the error, beyond the allowance
 _MOST_SLIPS = 3
+_INEXACT = 1e-3
 
 
 @dataclass(frozen=True)
-class _Fit:
+class Fit:
     cause: Cause
-    numbers: tuple[float, ...]
     explains_mu: bool
+    typed: bool
 
 
-def fitting_slips(follower: Follower, judged: Judged) -> list[_Fit]:
-    """The likeliest first. Failing any that gives both x and s, those that give x."""
-    comparison, allowance = judged.comparison, judged.allowance
+def fitting_slips(follower: Follower, judged: Judged) -> list[Fit]:
+    """Those that need the fewest numbers, the likeliest first. Failing any for x and s, those that give x."""
+    comparison, close = judged.comparison, judged.allowance.close
+    limits = np.where(np.isfinite(close), close, 0) + _EXPLAINED * min(comparison.error, 1)
     with judged.arithmetic.active(), np.errstate(all="ignore"):
-        share = min(_EXPLAINED * comparison.error, _EXPLAINED)
-        limits = np.where(np.isfinite(allowance.close), allowance.close, 0) + share
+        slips = list(Slips(follower, judged))
         for count in dict.fromkeys((len(limits), comparison.n)):
             if (comparison.errors <= limits)[:count].all():
                 continue
-            found: list[_Fit] = []
-            for slip in Slips(follower, judged):
-                # More numbers fit by chance, or repeat what fewer have said.
-                if found and len(slip.guess) > len(found[0].numbers):
-                    continue
-                if len(slip.guess) < min(count, comparison.printed) and (
-                    each := _tried(slip, judged, limits[:count])
-                ):
-                    found = (
-                        [each, *found]
-                        if found and len(slip.guess) < len(found[0].numbers)
-                        else [*found, each]
-                    )
-            if found:
-                fewest = [each for each in found if len(each.numbers) == len(found[0].numbers)]
-                return sorted(fewest, key=lambda each: (not each.explains_mu, not _is_typed(each)))
+            for numbers in range(min(3, count, comparison.printed)):
+                tried = (_tried(slip, judged, limits[:count]) for slip in slips if len(slip.guess) == numbers)
+                if found := list(dict.fromkeys(filter(None, tried))):
+                    return sorted(found, key=lambda each: (not each.explains_mu, not each.typed))
     return []
 
 
-def _is_typed(found: _Fit) -> bool:
-    return (
-        all(is_round(number) or near(number, 0) for number in found.numbers)
-        or "= 1/" in found.cause[1].partition(", not")[0]
-    )
-
-
-def _tried(slip: Slip, judged: Judged, limits: np.ndarray) -> _Fit | None:
+def _tried(slip: Slip, judged: Judged, limits: Floats) -> Fit | None:
     comparison, count = judged.comparison, len(limits)
-    numbers = (
-        fit(slip.take, slip.guess, comparison, min(count, comparison.printed)) if slip.guess else np.empty(0)
-    )
+    numbers = [*fit(slip.take, slip.guess, comparison, min(count, comparison.printed))] if slip.guess else []
     try:
         end = slip.take(*map(arb, numbers))
     except NoStep:
         return None
     if not (abs(comparison.misses(end))[:count] <= limits).all():
         return None
-    return _Fit(slip.says(*numbers), tuple(numbers), _gives_mu(end, judged))
+    return Fit(slip.says(*numbers), _gives_mu(end, judged), slip.typed(*numbers))
 
 
 def _gives_mu(end: Point, judged: Judged) -> bool:
     mu = judged.reading.mu
     if mu is None or judged.mu_error is None:
         return True
-    return (
-        float(abs(mu.values[0] / end.mu - 1))
-        <= judged.mu_allowance + _EXPLAINED * judged.mu_error + judged.allowance.for_digits
-    )
+    allowed = judged.mu_allowance + _EXPLAINED * judged.mu_error + judged.allowance.for_digits
+    return float(abs(mu.values[0] / end.mu - 1)) <= allowed
 
 
 def explain_step(follower: Follower, judged: Judged) -> Cause:
@@ -96,7 +75,9 @@ def explain_step(follower: Follower, judged: Judged) -> Cause:
         return _explain_mu(follower, judged)
     found = fitting_slips(follower, judged)
     cause, sentence = found[0].cause if found else _unexplained(judged)
-    others = [each.cause[1] for each in found[1:_MOST_SLIPS] if each.explains_mu]
+    others = [
+        each.cause[1] for each in found[1:_MOST_SLIPS] if each.explains_mu and each.typed >= found[0].typed
+    ]
     if not judged.mu_agrees and not (found and found[0].explains_mu):
         sentence += f". Besides, {_explain_mu(follower, judged)[1]}"
     if others:
@@ -111,18 +92,11 @@ def _explain_mu(follower: Follower, judged: Judged) -> Cause:
         observed, reached = reading.mu.values[0], judged.iteration.reached
         shrink, theta = float(observed / judged.before.mu.values[0]), float(judged.rule.nominal_theta)
         if setup.adaptive:
-            return (
-                "another μ update",
-                f"the μ update multiplies mu by {brief(shrink)}, which is not between 0 and 1",
-            )
+            return MU_UPDATE, f"the μ update multiplies mu by {brief(shrink)}, which is not between 0 and 1"
         if (judged.mu_error or 0) < _EXPLAINED * theta:
-            return "another μ update", f"the μ update is off by a relative {upward(judged.mu_error or 0):g}"
-        cause, sentence = another_update(shrink, theta, setup.method.rate, setup.n)
-        if near(float(observed * setup.n / reached.gap), 1):
-            if near(shrink, 1):
-                return cause, f"{sentence}; or another μ update sets it to xᵀs/n"
-            if cause == "another θ":
-                return "another μ update", "another μ update is used: mu is set to xᵀs/n"
+            return MU_UPDATE, f"the μ update leaves mu off by a relative {upward(judged.mu_error or 0):g}"
+        of_mean_gap = float(observed * setup.n / reached.gap)
+        cause, sentence = another_update(shrink, theta, setup.method.rate, setup.n, of_mean_gap)
         if cause == "another θ" and setup.method.name == "lcp":
             sentence += "; the default θ depends on κ, which --kappa sets"
         return cause, sentence
@@ -136,16 +110,15 @@ def _unexplained(judged: Judged) -> Cause:
     size = f"a relative {upward(comparison.errors[printed if len(printed) else wrong].max()):g}"
     if len(in_x) == 1 or len(printed) == 1:
         name = comparison.name(in_x[0] if len(in_x) == 1 else printed[0])
-        return (
-            "one entry",
-            f"{name} is off by {size}, and the rest of {name[0]} is right: check the indices, and any clipping",
-        )
+        return "one entry", f"{name} is off by {size}, and the rest of {name[0]} is right: check the indices"
     if not len(in_x) and len(printed):
         return "unexplained", f"x is right, but s is off by {size}: check how Δs is computed"
-    return "unexplained", (
-        f"none of the usual slips explains the step, which is off by {size}. "
-        "If the linear solver is inexact on purpose, state its accuracy with --allowance"
-    )
+    sentence = f"none of the usual slips explains the step, which is off by {size}"
+    if judged.reading.s is None:
+        sentence += ". The fault may be in the s of the line before, which the trace does not show"
+    elif comparison.error < _INEXACT:
+        sentence += ". If the linear solver is inexact on purpose, state its accuracy with --allowance"
+    return "unexplained", sentence
 
 
 def explain_residual(problem: Problem, equations: Equations, reading: Reading, residuals: Residuals) -> Cause:
@@ -166,14 +139,9 @@ def explain_residual(problem: Problem, equations: Equations, reading: Reading, r
                 "lost feasibility",
                 f"{sentence}. x and s fit another y, so check the update of y and the sign of Δy",
             )
-    variants = list(miswritten(problem))
-    if isinstance(problem, LCP):
-        variants.append(
-            (replace(problem, q=tuple(-value for value in problem.q)), "sign", "q with the wrong sign")
-        )
-    for variant, cause, what in variants:
+    for variant, cause, what in miswritten(problem):
         if (
-            cause != "missing Hessian"
+            cause != NO_HESSIAN
             and not Feasibility(Equations(variant, None, equations.deadline)).measure(reading).fail
         ):
             return cause, f"s is computed with {what}, and so {sentence}"
@@ -184,12 +152,14 @@ def explain_statement(violation: Violation, at_start: bool, steps_match: bool) -
     """For a failed statement other than the equations."""
     left, right = violation.left, violation.right
     point = "the start" if at_start else "the point"
+    edge = f"an entry of v = √(xs/μ) is {left}, not below {right}"
+    if violation.check == invariants.domain.id and float(left) <= 1:  # the domain always holds 1
+        edge = f"the least entry of v = √(xs/μ) is {right}, not above {left}"
     known = {
         "invariant.positive": ("not interior", f"{point} is not positive: its least entry is {right}"),
         "invariant.domain": (
             "left φ's domain",
-            f"the trace leaves φ's domain: {left} < {right} is false for v = √(xs/μ), so the formula for the "
-            "direction has no meaning there",
+            f"the trace leaves φ's domain: {edge}, so the formula for the direction has no meaning there",
         ),
         "invariant.proximity": (
             "left the neighbourhood",
@@ -202,55 +172,3 @@ def explain_statement(violation: Violation, at_start: bool, steps_match: bool) -
     if steps_match and not at_start:
         sentence += ". The steps are the method's own, so the fault lies with the parameters or the start"
     return cause, sentence
-
-
-def numbers_table(judged: Judged) -> Table:
-    """The entries that are furthest off."""
-    comparison, entries, reading = judged.comparison, judged.allowance.entries, judged.reading
-    with np.errstate(all="ignore"):
-        shares = floats(comparison.errors / entries)
-    shown = sorted(np.argsort(-shares, kind="stable")[:_MOST_ROWS])
-    lines = [
-        (
-            comparison.name(j),
-            comparison.before[j],
-            comparison.expected[j],
-            comparison.observed[j],
-            comparison.errors[j],
-            entries[j],
-        )
-        for j in shown
-    ]
-    if reading.mu is not None and judged.mu_error is not None:
-        values = judged.before.mu.values[0], judged.iteration.reached.mu, reading.mu.values[0]
-        lines.append(("mu", *values, judged.mu_error, judged.mu_allowance))
-    digits = 8 if max(comparison.error, judged.mu_error or 0) > 1e-5 else 16
-    rows = [
-        (
-            name,
-            *(text(value, digits) for value in (before, expected, observed)),
-            f"{upward(error):g}",
-            f"{upward(allowed):g}",
-        )
-        for name, before, expected, observed, error, allowed in lines
-    ]
-    notes = [f"These are the {_MOST_ROWS} entries of {len(shares)} that are furthest off."] * (
-        len(shares) > _MOST_ROWS
-    )
-    notes += ["s is worked out from the line, which does not give it."] * (len(shares) > comparison.printed)
-    columns = ("entry", f"line {reading.k - 1}", "expected", "observed", "relative error", "allowance")
-    return Table(f"Line {reading.k}", columns, rows, notes)
-
-
-def residual_table(k: int, residuals: Residuals) -> Table:
-    failing = [j for j, value in enumerate(residuals.values) if abs(value) > residuals.allowed[j]]
-    rows = [
-        (
-            f"Ax = b, row {j + 1}" if j < residuals.rows else f"s{j - residuals.rows + 1}",
-            "0",
-            text(residuals.values[j], 6),
-            text(residuals.allowed[j], 2),
-        )
-        for j in failing[:_MOST_ROWS]
-    ]
-    return Table(f"Residuals of line {k}", ("equation", "expected", "observed", "allowance"), rows)

@@ -1,4 +1,4 @@
-"""How far each number of a trace can be from the one that its program held.
+"""Tell from the way that a trace is written how precise its numbers are.
 
 `1` may be 1.0000000 with its zeros dropped, so a number's digits are judged together with its neighbours'.
 """
@@ -6,58 +6,25 @@
 import re
 from collections import deque
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
 from decimal import Decimal
 from fractions import Fraction
 
 import numpy as np
 from flint import arb
 
-from ..arithmetic import Ball, Vec
+from ..arithmetic import Ball
 from ..errors import InputError
 from ..formats.trace_lines import Line, Tokens
 from ..rationals import parse_number
+from .reading import Blurred, Reading
 
-_WINDOW = 5
+_WINDOW, _TELLING_DIGITS = 5, 5
+_STILL = Fraction(1, 10**13)
 _NOT_FINITE = re.compile(
     r"\s*[+\-−]?(?:nan(?:\(\w*\))?|inf|infinity|1\.#(?:inf|ind|qnan)0*)\s*", re.IGNORECASE
 )
 _FLOAT_DUST = re.compile(r"(?:0{6,}|9{6,})[0-9]{1,2}$")  # 0.30000000000000004 is 0.3
 _FLOAT64_DIGITS, _FLOAT32_DIGITS, _FLOAT32_EVIDENCE = 17, 8, 12
-
-
-@dataclass(frozen=True, eq=False)
-class Blurred:
-    """Exact numbers, each within `blur` of the one that is meant."""
-
-    values: Vec
-    blur: Vec
-
-    @staticmethod
-    def of(balls: Vec) -> "Blurred":
-        return Blurred(*(np.fromiter(map(part, balls), dtype=object) for part in (arb.mid, arb.rad)))
-
-    def balls(self, more: Vec | int = 0) -> Vec:
-        """Twice the blur, since some programs cut digits off where others round."""
-        return self.values + (2 * self.blur + more) * arb(0, 1)
-
-
-@dataclass(frozen=True, eq=False)
-class Reading:
-    """A line in numbers. `roundoff` is that of the program's arithmetic. `digits` is None for fractions.
-
-    `not_finite` names an entry that is NaN or infinite. The vectors mean nothing then.
-    """
-
-    k: int
-    x: Blurred
-    s: Blurred | None
-    y: Blurred | None
-    mu: Blurred | None
-    roundoff: arb
-    digits: int | None
-    arithmetic: Ball
-    not_finite: str | None = None
 
 
 class _Written:
@@ -95,6 +62,7 @@ class _Written:
         self.place = min(self.place, int(place) + len(figures) - count)
 
 
+_Format = tuple[int, int] | None  # significant digits and the finest decimal place; None for fractions
 _Parsed = tuple[int, Line, dict[str, _Written]]
 
 
@@ -104,6 +72,7 @@ def readings(lines: Iterator[Line], known_bits: bool = False) -> Iterator[Readin
     A fault in the file is raised only once the lines before it have been handed out.
     """
     window: deque[_Parsed] = deque(maxlen=_WINDOW)
+    known: dict[str, _Format] = {}
     arithmetic, fault, waiting = _Arithmetic(), None, 0
     try:
         for parsed in _parsed(lines):
@@ -114,11 +83,11 @@ def readings(lines: Iterator[Line], known_bits: bool = False) -> Iterator[Readin
             arithmetic.observe(parsed[2])
             if (waiting := waiting + 1) == _WINDOW:
                 waiting -= 1
-                yield _as_inferred(window[0], window, arithmetic)
+                yield _as_inferred(window[0], window, arithmetic, known)
     except InputError as error:
         fault = error
     for parsed in list(window)[len(window) - waiting :]:
-        yield _as_inferred(parsed, window, arithmetic)
+        yield _as_inferred(parsed, window, arithmetic, known)
     if fault is not None:
         raise fault
 
@@ -182,25 +151,35 @@ def _as_stated(parsed: _Parsed) -> Reading:
     return _reading(k, parts, dict.fromkeys(parts), roundoff, max(w.length for w in parts.values()))
 
 
-def _as_inferred(parsed: _Parsed, window: Sequence[_Parsed], arithmetic: _Arithmetic) -> Reading:
+def _as_inferred(
+    parsed: _Parsed, window: Sequence[_Parsed], arithmetic: _Arithmetic, known: dict[str, _Format]
+) -> Reading:
+    """`known` holds the last format of each vector that showed one."""
     k, _, parts = parsed
     around = {name: [other[name] for _, _, other in window if name in other] for name in parts}
     formats = {name: _format(parts[name], around[name]) for name in parts}
+    for name, form in formats.items():
+        if form is None or form[0] >= _TELLING_DIGITS:
+            known[name] = form
     moving = [name for name in "xs" if name in parts and _moves(around[name])]
-    for name in "xsy":
-        # A vector that rests on round numbers shows nothing of its format, so it is given its neighbour's.
-        if name in parts and moving and not _moves(around[name]) and parts[name].digits < 4:
-            formats[name] = formats[moving[0]]
+    for name, form in formats.items():
+        # Round numbers show nothing of their format, so they keep an earlier one or get a neighbour's.
+        if form is not None and form[0] < _TELLING_DIGITS:
+            if name in known:
+                formats[name] = known[name]
+            elif name != "mu" and moving and not _moves(around[name]):
+                formats[name] = formats[moving[0]]
     length = max(written.length for written in around["x"])
     return _reading(k, parts, formats, arithmetic.roundoff(length), length)
 
 
 def _moves(vectors: Sequence[_Written]) -> bool:
-    return any(written.values != vectors[0].values for written in vectors)
+    pairs = (pair for written in vectors for pair in zip(written.values, vectors[0].values, strict=True))
+    return any(abs(value - first) > abs(first) * _STILL for value, first in pairs)
 
 
-def _format(own: _Written, around: Sequence[_Written]) -> tuple[int, int] | None:
-    """The significant digits and the finest decimal place. One line alone does not set them."""
+def _format(own: _Written, around: Sequence[_Written]) -> _Format:
+    """One line alone does not set the format."""
     if any(written.fractions for written in around):
         return None
     rank = 1 if len(around) >= 4 else 0
@@ -209,7 +188,7 @@ def _format(own: _Written, around: Sequence[_Written]) -> tuple[int, int] | None
 
 
 def _reading(
-    k: int, parts: dict[str, _Written], formats: dict[str, tuple[int, int] | None], roundoff: arb, length: int
+    k: int, parts: dict[str, _Written], formats: dict[str, _Format], roundoff: arb, length: int
 ) -> Reading:
     arithmetic = Ball(64 * (3 + length // 16))
     with arithmetic.active():
@@ -220,7 +199,7 @@ def _reading(
     return Reading(k, vectors["x"], s, y, mu, roundoff, digits, arithmetic, not_finite)
 
 
-def _blurred(written: _Written, form: tuple[int, int] | None, roundoff: arb, arithmetic: Ball) -> Blurred:
+def _blurred(written: _Written, form: _Format, roundoff: arb, arithmetic: Ball) -> Blurred:
     values = Blurred.of(arithmetic.vector(written.values)).values
     blur = abs(values) * roundoff
     if form is not None:

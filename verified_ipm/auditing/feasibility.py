@@ -8,7 +8,7 @@ from flint import arb
 from ..arithmetic import Vec, arithmetic_of, is_finite, maximum
 from ..newton import Equations
 from ..newton.operators import ExactOperator
-from .digits import Blurred, Reading
+from .reading import Blurred, Reading
 
 _STRAY = 64  # roundoffs of the largest row's terms that an elimination may leave in any row
 

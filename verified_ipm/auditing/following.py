@@ -18,16 +18,16 @@ from ..runs.plan import Setup
 from ..runs.precision import Precision
 from .allowance import Allowance, derive
 from .comparison import Comparison, Iterate, floats
-from .digits import Blurred, Reading
 from .feasibility import multipliers, with_slack
 from .fitting import fit
+from .reading import Blurred, Reading
+from .shadow import Shadow
 from .systems import AnchoredSystem, NoisySystem
 
 COARSEST = 1e-3  # with a larger allowance for its digits, a step with another φ could pass
 _LEAST_CONTRAST = 10  # between the step and what is put down to rounding
 _ROUNDOFFS_OF_A_STEP = 512
 _ROOM_IN_TAU = 1 + 2.0**-14  # an adaptive step ends on the neighbourhood's edge
-_SHADOW_BITS, _SHADOW_DOUBT, _LOST_SHADOW = 120, 4, 1 / 16
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,10 +59,9 @@ class Judged:
 
 
 class Follower:
-    """`current` is the last line that was accepted. `allowance` replaces the derived one.
+    """`current` is the last line that was accepted, and `previous` the one before it.
 
-    Where a line has no s, a shadow supplies it: our own run from the same start, which unlike Mx + q keeps
-    the digits of a tiny sᵢ. How far the shadow's x has drifted from the line's says how far to trust it.
+    `allowance` replaces the derived one.
     """
 
     def __init__(self, setup: Setup, first: Reading, allowance: float | None = None) -> None:
@@ -71,7 +70,8 @@ class Follower:
         self.system = AnchoredSystem(equations, mend=mend)
         A = setup.iterated.A if isinstance(setup.iterated, Program) else None
         self._noisy = NoisySystem(equations, A, mend=mend)
-        self._shadow: Point | None = None
+        self._shadow = Shadow(setup, self.system)
+        self.previous: Iterate | None = None
         with first.arithmetic.active():
             s = with_slack(equations, first).s
             assert s is not None
@@ -81,7 +81,7 @@ class Follower:
                 mu.balls(mu.values * 1e-9)[0].overlaps(stated.balls()[0])
             )
             if stated is not None:
-                mu = _sharper(stated, mu) if self.has_own_mu else stated
+                mu = stated.sharpened(mu) if self.has_own_mu else stated
             self.current = Iterate(first.k, first.x, s, mu, self._y(first, s))
 
     def judge(self, reading: Reading) -> Judged:
@@ -110,33 +110,35 @@ class Follower:
 
     def accept(self, judged: Judged) -> None:
         """Make the judged line the current one."""
-        reading, reached, before = judged.reading, judged.iteration.reached, judged.before
+        reading, reached = judged.reading, judged.iteration.reached
         with reading.arithmetic.active():
             s = with_slack(self.setup.equations, reading).s
         with judged.arithmetic.active():
-            if reading.s is None and judged.point_agrees and (shadow := self._shadow_slack(judged)):
-                s = shadow if s is None else _sharper(s, shadow)
-            else:
-                self._shadow = None
+            if reading.s is not None or not judged.point_agrees:
+                self._shadow.forget()
+            elif shadow := self._shadow.advance(judged.iteration.start, judged.rule, reading.x):
+                s = shadow if s is None else s.sharpened(shadow)
             s = s or Blurred.of(reached.s)
-            if self.setup.method.practical:
-                mu = Blurred.of(np.array([reading.x.values @ s.values / self.setup.n]))
-            elif self._mu_is_unknown(reading):
-                kept = judged.iteration.start.mu if self._updates_mu_last else reached.mu
-                doubt = before.relative_blur[-1] + judged.allowance.for_digits * before.mu.values[0] / kept
-                mu = Blurred(np.array([kept.mid()]), np.array([kept * doubt]))
-            else:
-                doubt = arb(before.relative_blur[-1]) + 2 * reading.roundoff
-                mu = Blurred(np.array([reached.mu.mid()]), np.array([reached.mu * doubt]))
-                mu = (
-                    mu
-                    if reading.mu is None
-                    else reading.mu
-                    if self.setup.adaptive
-                    else _sharper(reading.mu, mu)
-                )
             y = Blurred.of(reached.y).values if reading.y is None else reading.y.values
-            self.current = Iterate(reading.k, reading.x, s, mu, y)
+            self.previous = judged.before if judged.agrees else self.previous
+            self.current = Iterate(reading.k, reading.x, s, self._next_mu(judged, s), y)
+
+    def _next_mu(self, judged: Judged, s: Blurred) -> Blurred:
+        """The method's own μ has more digits than a line shows, as long as its θ is known."""
+        reading, iteration, setup = judged.reading, judged.iteration, self.setup
+        if setup.method.practical:
+            return Blurred.of(np.array([reading.x.values @ s.values / setup.n]))
+        if setup.adaptive and reading.mu is not None:
+            return reading.mu
+        mu, doubt = iteration.reached.mu, 2 * reading.roundoff
+        if setup.adaptive:
+            mu = iteration.start.mu if self._updates_mu_last else mu
+            comparison = judged.comparison
+            doubt = (comparison.blur[: comparison.printed].max() + comparison.error) * (
+                iteration.start.mu / mu
+            )
+        own = Blurred(np.array([mu.mid()]), np.array([mu * (doubt + judged.before.relative_blur[-1])]))
+        return own if reading.mu is None else reading.mu.sharpened(own)
 
     def point(self, iterate: Iterate) -> Point:
         point = Point(iterate.x.values, iterate.s.values, iterate.mu.values[0], self.setup.phi, iterate.y)
@@ -147,9 +149,6 @@ class Follower:
         if reading.y is not None:
             return reading.y.values
         return Blurred.of(multipliers(self.setup.equations, reading.x.values, s.values)).values
-
-    def _mu_is_unknown(self, reading: Reading) -> bool:
-        return self.setup.adaptive and reading.mu is None
 
     @property
     def _updates_mu_last(self) -> bool:
@@ -219,57 +218,19 @@ class Follower:
             resolved = allowance.for_digits <= min(COARSEST, size) and comparison.error <= size
             mu_allowance += floor
         else:
-            entries = self._stated + 2 * comparison.blur * (
-                np.arange(len(comparison.blur)) >= comparison.printed
-            )
+            implied = np.arange(len(comparison.blur)) >= comparison.printed
+            entries = self._stated + 2 * comparison.blur * implied
             allowance, resolved, mu_allowance = Allowance(entries, entries, self._stated), True, self._stated
-        return Judged(
-            before,
-            reading,
-            iteration,
-            rule,
-            comparison,
-            allowance,
-            mu_error,
-            mu_allowance,
-            resolved,
-            arithmetic,
-        )
+        of_mu = mu_error, mu_allowance
+        return Judged(before, reading, iteration, rule, comparison, allowance, *of_mu, resolved, arithmetic)
 
     def _mu_error(self, before: Iterate, reached: Point, reading: Reading) -> tuple[float | None, float]:
         """A practical method's steps do not depend on the μ that a line shows."""
         if reading.mu is None or self.setup.method.practical:
             return None, 0.0
         observed = reading.mu.values[0]
-        # An adaptive μ may be any that has not grown.
-        expected = (
-            reached.mu
-            if not self.setup.adaptive
-            else before.mu.values[0].min(abs(observed) + reading.mu.blur[0])
-        )
+        expected = reached.mu
+        if self.setup.adaptive:  # any μ will do that has not grown
+            expected = before.mu.values[0].min(abs(observed) + reading.mu.blur[0])
         error, blur = floats(np.array([abs(observed / expected - 1), reading.mu.blur[0] / expected]))
         return error, 2 * (blur + before.relative_blur[-1])
-
-    def _shadow_slack(self, judged: Judged) -> Blurred | None:
-        setup, before = self.setup, judged.before
-        if self._shadow is None:
-            exact = setup.exact_iterates.rounded(self.point(before), _SHADOW_BITS)
-            self._shadow = exact and setup.exact_iterates.point(exact, Ball(), setup.phi)
-        if self._shadow is None:
-            return None
-        start = self._shadow.with_mu(before.mu.values[0])
-        try:
-            self.system.anchor(start)
-            end = setup.method.iterate(self.system, start, judged.rule).reached
-        except NoStep:
-            return None
-        x, s, y = (Blurred.of(part).values for part in (end.x, end.s, end.y))
-        self._shadow = Point(x, s, start.mu, setup.phi, y)
-        drift = maximum(abs(judged.reading.x.values / x - 1) + judged.reading.x.blur / abs(x))
-        return Blurred(s, abs(s) * drift * _SHADOW_DOUBT) if drift < _LOST_SHADOW else None
-
-
-def _sharper(one: Blurred, other: Blurred) -> Blurred:
-    """Entry by entry, the one with less blur."""
-    second = np.array([b.mid() < a.mid() for a, b in zip(one.blur, other.blur, strict=True)])
-    return Blurred(np.where(second, other.values, one.values), np.where(second, other.blur, one.blur))

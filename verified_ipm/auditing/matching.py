@@ -15,9 +15,9 @@ from ..problems import LCP, Problem
 from ..runs.options import Options, methods_for
 from ..runs.plan import Setup
 from ..runs.preparation import CannotIterate
-from .digits import Reading
+from .causes import theta_text
 from .following import Follower, Judged
-from .wording import theta_text
+from .reading import Reading
 
 _RIVALRY = 8  # steps after which only the first method that still fits is followed
 _LEAST_STEPS = 2  # from a centred start, one step tells too little
@@ -69,7 +69,7 @@ class Matcher:
             self.lost = reading.k, flags
 
     def _setups(self, first: Reading, second: Reading) -> Iterator[tuple[Setup, str]]:
-        """Each method as its paper has it, and then with another φ, or with the θ that the trace's μ shows."""
+        """Each method as its paper has it, then with another φ, then with the θ that the trace shows."""
         given = self._options
         usual = [setup for name in methods_for(self._problem) if (setup := self._setup(name))]
         for own_theta in (True, False):
@@ -90,9 +90,7 @@ class Matcher:
                         flags = f"--method {setup.method.name}" + ("" if own_phi else f" --phi {phi.name}")
                         if not own_theta:
                             shown = theta_text(float(theta or 0), setup.n)
-                            flags += (
-                                f" --step adaptive (its first θ is {shown}; --theta states a constant one)"
-                            )
+                            flags += f" --step adaptive (θ starts at {shown})"
                         yield variant, flags
 
     def _setup(self, name: str) -> Setup | None:

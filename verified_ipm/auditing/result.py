@@ -84,7 +84,7 @@ class Audit:
 
 @dataclass(frozen=True)
 class Breach:
-    """A condition that a claimed point misses by exactly `amount`. `allowed` is what is put down to rounding."""
+    """A condition that a claimed point misses by exactly `amount`. Up to `allowed` is tolerated."""
 
     name: str
     condition: str
@@ -94,7 +94,7 @@ class Breach:
 
 @dataclass(frozen=True, kw_only=True, repr=False)
 class SolutionAudit:
-    """`verdict` is "consistent", "violated" or "undecided". `answer` is the right answer, with its certificate.
+    """`verdict` is "consistent", "violated" or "undecided". `answer` is the right, certified answer.
 
     `status_right` is None if either status is unknown. `violations` are exact, the worst first.
     `objective_error` is the distance of the claimed point's objective from the optimum, and `distance` the

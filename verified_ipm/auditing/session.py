@@ -17,8 +17,9 @@ from ..progress import progress_bar
 from ..runs.options import Options
 from ..runs.plan import Setup
 from . import checks, subject
-from .digits import Reading, readings
+from .digits import readings
 from .feasibility import with_slack
+from .reading import Reading
 from .result import Audit
 from .with_method import MethodAudit
 from .without_method import GeneralAudit
@@ -45,11 +46,8 @@ class Session:
         self, trace: TraceSource, first: Line, rest: Iterator[Line], own: bool, progress: bool
     ) -> Audit:
         setup = subject.setup_for(self._problem, self._options, len(first.x), own, self._deadline)
-        iterated = (
-            self._problem
-            if setup is None or len(first.x) == len(self._problem.column_names) and not own
-            else setup.iterated
-        )
+        as_written = len(first.x) == len(self._problem.column_names) and not own
+        iterated = self._problem if setup is None or as_written else setup.iterated
 
         def checked() -> Iterator[Reading]:
             with blaming(trace):

@@ -104,7 +104,7 @@ def _objective(problem: Program, x: Vector) -> tuple[Fraction, Vector] | None:
 def _judged(
     right: Answer, claim: Claim, x: Vector | None, stated: Fraction | None, tolerance: Fraction
 ) -> SolutionAudit:
-    problem, faults = right.problem, []
+    faults: list[str] = []
     truth = "optimal" if right.status in ("solved", "enclosed") else right.status
     known = claim.status is not None and right.certified
     result = SolutionAudit(
@@ -175,22 +175,21 @@ def _with_point(result: SolutionAudit, x: Vector, blur: Vector, faults: list[str
         return result
     value, slopes = measured
     unseen, stated = dot([abs(slope) for slope in slopes], blur), result.claimed_objective
+
+    def differs(other: Fraction, share: Fraction = tolerance) -> bool:
+        return abs(other - value) > share * max(1, abs(value)) + unseen
+
+    gives = f"the point gives {decimal_text(value, 12)}"
     if (best := _optimum(right)) is not None:
         result = replace(result, objective_error=abs(value - best))
-        if abs(value - best) > tolerance * max(1, abs(best)) + unseen:
-            faults.append(
-                f"the point is not optimal: its objective is {decimal_text(value, 12)}, but {_truth_text(right)}"
-            )
-    if stated is not None and abs(stated - value) > tolerance * max(1, abs(value)) + unseen:
-        hint = ""
-        if problem.constant and any(
-            abs(stated + k * problem.constant - value) <= DEFAULT_TOLERANCE * max(1, abs(value)) + unseen
-            for k in (1, 2)
+        if differs(best):
+            faults.append(f"the answer is not optimal: {gives}, but {_truth_text(right)}")
+    if stated is not None and differs(stated):
+        faults.append(f"the stated objective is {decimal_text(stated, 12)}, but {gives}")
+        if problem.constant and not all(
+            differs(stated + k * problem.constant, DEFAULT_TOLERANCE) for k in (1, 2)
         ):
-            hint = ", so the solver reads the objective's constant in another way"
-        faults.append(
-            f"the stated objective is {decimal_text(stated, 12)}, but the point gives {decimal_text(value, 12)}{hint}"
-        )
+            faults.append("the solver reads the objective's constant in another way")
     return replace(result, claimed_objective=value if stated is None else stated)
 
 

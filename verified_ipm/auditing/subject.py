@@ -20,7 +20,7 @@ from ..rationals import parse_number
 from ..runs.options import Options, methods_for
 from ..runs.plan import Setup
 from ..runs.records import TRACE_FORMAT, TRACE_VERSION
-from .digits import Blurred, Reading
+from .reading import Blurred, Reading
 
 _SETTINGS = ("method", "phi", "theta", "tau", "kappa", "step")
 

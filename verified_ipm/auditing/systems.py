@@ -12,8 +12,8 @@ from ..iterates import Direction, Point
 from ..newton import Equations, VerifiedSystem
 from ..newton.elimination import Elimination
 from ..problems import Matrix
-from .digits import Blurred
 from .feasibility import rounding_in_slack, spread
+from .reading import Blurred
 
 SOLVER_ROUNDOFFS, SLACK_ROUNDOFFS = 64, 4
 

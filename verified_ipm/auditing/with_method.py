@@ -16,10 +16,11 @@ from ..theory import invariants
 from ..theory.statements import Tally
 from . import checks
 from .books import Books, too_few_digits
-from .diagnosis import explain_step, fitting_slips, numbers_table
-from .digits import Reading
+from .diagnosis import explain_step, fitting_slips
 from .feasibility import Feasibility, Residuals
 from .following import COARSEST, Follower, Judged
+from .listings import numbers_table
+from .reading import Reading
 from .wording import brief, upward
 
 _MOST_SECOND_LOOKS = 3
@@ -99,8 +100,8 @@ class MethodAudit:
             self.books.doubt_line(judged.reading.k, too_few_digits(judged.reading))
         else:
             sentence = (
-                f"the step is off by a relative {upward(comparison.error):g}, but it is so ill-conditioned that "
-                "rounding could do that. Print more digits, with s and y, or run in higher precision"
+                f"the step is off by a relative {upward(comparison.error):g}, but it is so ill-conditioned "
+                "that rounding could do that. Print more digits, with s and y, or run in higher precision"
             )
             self.books.doubt_line(judged.reading.k, ("ill-conditioned", sentence))
         return judged
@@ -109,16 +110,11 @@ class MethodAudit:
         books, comparison, k = self.books, judged.comparison, judged.reading.k
         entries, n = judged.allowance.entries, comparison.n
         if books.keeps_history:
-            books.history[-1] = measure(self.setup, k - 1, judged.iteration.start, judged.iteration, 0)
-            books.history[-1] = replace(books.history[-1], precision=None)
+            record = measure(self.setup, k - 1, judged.iteration.start, judged.iteration, 0)
+            books.history[-1] = replace(record, precision=None)
         with np.errstate(all="ignore"):
-            j = int(
-                np.argmax(
-                    np.nan_to_num(comparison.errors / entries)[
-                        : None if not judged.point_agrees else comparison.printed
-                    ]
-                )
-            )
+            shares = np.nan_to_num(comparison.errors / entries)
+        j = int(np.argmax(shares[: comparison.printed] if judged.point_agrees else shares))
         books.add_line(k, comparison.errors[j], entries[j])
         findings = [checks.judge(checks.STEP, comparison.errors[j], entries[j], k)]
         if judged.mu_error is not None:
@@ -143,7 +139,7 @@ class MethodAudit:
         return self._monitor(residuals).at_iterate(point, line.k)
 
     def _on_steps(self, judged: Judged) -> list[Finding]:
-        """The lemmas are judged on the true step. A failure counts if it holds whatever digits were cut off."""
+        """The lemmas are judged on the true step. A failure counts only if no cut-off digit mends it."""
         monitor, before = self._monitor(), judged.before
         findings = monitor.on_steps(judged.iteration, before.k)
         if not any(finding.fails for finding in findings):

@@ -7,7 +7,7 @@ from fractions import Fraction
 import numpy as np
 from flint import arb
 
-from ..arithmetic import Ball, is_finite, minimum
+from ..arithmetic import Ball, is_finite, maximum, minimum
 from ..deadline import Deadline
 from ..iterates import IDENTITY, Direction, Point, Step
 from ..monitor import Finding, Monitor
@@ -24,10 +24,10 @@ from ..theory.statements import Setting
 from . import checks
 from .books import Books, too_few_digits
 from .comparison import floats
-from .digits import Reading
 from .feasibility import Feasibility, with_slack
 from .following import COARSEST
 from .matching import Matcher
+from .reading import Reading
 from .wording import brief
 
 NO_DUAL = (
@@ -96,7 +96,9 @@ class GeneralAudit:
     def _line(self, reading: Reading, at_start: bool) -> None:
         books, judged, leader = self.books, self._matcher.judged, self._matcher.leader
         with reading.arithmetic.active():
-            residuals = self._feasibility.measure(reading, judged.comparison.error if judged else 0)
+            residuals = self._feasibility.measure(
+                reading, judged.comparison.error if judged else self._doubt(reading)
+            )
             s = leader.current.s if leader else with_slack(self._equations, reading).s
             x_balls = reading.x.balls()
             s_balls = np.full(len(x_balls), arb(1)) if s is None else s.balls(self._noise_in_slack(reading))
@@ -126,6 +128,14 @@ class GeneralAudit:
                 self._measure(reading.k, centre, largest, kappa)
                 self._note_gap(reading.k, gap)
             self._point = point
+
+    def _doubt(self, reading: Reading) -> float:
+        """The relative error that a step of any kind may have: its system's condition grows with x/s."""
+        if self._point is None or not self._point.least_entry > 0:
+            return 0
+        ratios = self._point.x / self._point.s
+        condition = maximum(ratios).max(1 / minimum(ratios)) * Ball().scalar(self._equations.size)
+        return min(float(condition * reading.roundoff), _WIDEST_BLUR)
 
     def _noise_in_slack(self, reading: Reading) -> arb | int:
         """A program's own s can be positive where the one that its x implies is not."""
@@ -210,11 +220,11 @@ class GeneralAudit:
             match = f"the steps match {matcher.flags}"
         elif matcher.lost:
             line, flags = matcher.lost
-            match = f"the steps match {flags} up to line {line - 1}, but line {line} does not; audit with that to see why"
+            match = f"the steps match {flags} up to line {line - 1}, but line {line} does not; "
+            match += "audit with that option to see why"
         else:
-            match = (
-                "the steps match no method here and were not judged; --method says where they differ from one"
-            )
+            match = "the steps match no method here, so they were not judged; "
+            match += "--method shows where they differ from one"
         if books.cause or books.doubt:
             books.notes += [match] * self._matchable
         return f"every line is interior and feasible, and {match}"

@@ -17,21 +17,12 @@ def upward(value: float) -> Decimal:
 
 
 def near(value: float, target: float) -> bool:
-    return abs(value - target) <= _ROUND * max(abs(target), 1)
+    return bool(abs(value - target) <= _ROUND * max(abs(target), 1))
 
 
 def is_round(value: float) -> bool:
     """Whether someone might have typed it."""
-    return math.isfinite(value) and abs(value - float(f"{value:.2g}")) <= _ROUND * abs(value)
-
-
-def theta_text(theta: float, n: int) -> str:
-    """θ, and the formula that it seems to come from."""
-    if theta > 0 and not is_round(theta):
-        for size, name in ((math.sqrt(n), "√n"), (n, "n")):
-            if is_round(factor := 1 / (theta * size)):
-                return f"{brief(theta)} = 1/({factor:.2g}{name})".replace(f"(1{name})", name)
-    return brief(theta)
+    return math.isfinite(value) and bool(abs(value - float(f"{value:.2g}")) <= _ROUND * abs(value))
 
 
 def sentence(words: str) -> str:

@@ -10,8 +10,8 @@ _NO_CLAIM = re.compile(r"intermediate|limit|stopped|non.?optimal|not |sub.?optim
 class Claim:
     """`status` is None if `words` claim nothing, as after a time limit.
 
-    x is `named`, where a missing variable is 0, or `listed` in the problem's order, or absent. `digits` is the
-    number of significant digits of a format that prints few.
+    x is `named`, where a missing variable is 0, or `listed` in the problem's order, or absent. `digits` is
+    the number of significant digits of a format that prints few.
     """
 
     words: str
@@ -23,7 +23,7 @@ class Claim:
 
 
 def status_from(words: str) -> str | None:
-    """ "optimal", "infeasible", "unbounded", "infeasible or unbounded" or None."""
+    """The claim in a status: optimal, infeasible, unbounded, infeasible or unbounded, or none."""
     text = words.lower().replace("_", " ")
     if _NO_CLAIM.search(text):
         return None

@@ -18,7 +18,7 @@ _COLUMN = re.compile(r"([^\W\d_]+)[\s_.(\[{]*([0-9]*)[)\]}]?")
 
 @dataclass(frozen=True)
 class Shape:
-    """What the problem leads a reader to expect. `misfit` is least for the right reading of the first lines."""
+    """What the problem leads a reader to expect. `misfit` is least for the right reading of a layout."""
 
     n: int
     m: int

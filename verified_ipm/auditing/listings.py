@@ -1,0 +1,64 @@
+"""The expected numbers beside the observed ones."""
+
+import numpy as np
+
+from ..arithmetic import text
+from ..tables import Table
+from .comparison import floats
+from .feasibility import Residuals
+from .following import Judged
+from .wording import upward
+
+_MOST_ROWS = 10
+
+
+def numbers_table(judged: Judged) -> Table:
+    """The entries that are furthest off."""
+    comparison, entries, reading = judged.comparison, judged.allowance.entries, judged.reading
+    with np.errstate(all="ignore"):
+        shares = floats(comparison.errors / entries)
+    shown = sorted(np.argsort(-shares, kind="stable")[:_MOST_ROWS])
+    lines = [
+        (
+            comparison.name(j),
+            comparison.before[j],
+            comparison.expected[j],
+            comparison.observed[j],
+            comparison.errors[j],
+            entries[j],
+        )
+        for j in shown
+    ]
+    if reading.mu is not None and judged.mu_error is not None:
+        values = judged.before.mu.values[0], judged.iteration.reached.mu, reading.mu.values[0]
+        lines.append(("mu", *values, judged.mu_error, judged.mu_allowance))
+    digits = 8 if max(comparison.error, judged.mu_error or 0) > 1e-5 else 16
+    rows = [
+        (
+            name,
+            *(text(value, digits) for value in (before, expected, observed)),
+            f"{upward(error):g}",
+            f"{upward(allowed):g}",
+        )
+        for name, before, expected, observed, error, allowed in lines
+    ]
+    notes = [f"These are the {_MOST_ROWS} entries of {len(shares)} that are furthest off."] * (
+        len(shares) > _MOST_ROWS
+    )
+    notes += ["s is worked out from the line, which does not give it."] * (len(shares) > comparison.printed)
+    columns = ("entry", f"line {reading.k - 1}", "expected", "observed", "relative error", "allowance")
+    return Table(f"Line {reading.k}", columns, rows, notes)
+
+
+def residual_table(k: int, residuals: Residuals) -> Table:
+    failing = [j for j, value in enumerate(residuals.values) if abs(value) > residuals.allowed[j]]
+    rows = [
+        (
+            f"Ax = b, row {j + 1}" if j < residuals.rows else f"s{j - residuals.rows + 1}",
+            "0",
+            text(residuals.values[j], 6),
+            text(residuals.allowed[j], 2),
+        )
+        for j in failing[:_MOST_ROWS]
+    ]
+    return Table(f"Residuals of line {k}", ("equation", "expected", "observed", "allowance"), rows)
