@@ -1,12 +1,13 @@
 """Prove, test or refute the papers' statements, and your own. The names in `__all__` are the public API."""
 
-from verified_ipm.arithmetic import exp, log, maximum, minimum, norm, sqrt
+from verified_ipm.arithmetic import maximum, minimum, norm
 from verified_ipm.theory.claims import always, at_most, equal, given, less
 
 from . import strategies
 from .cases import Case
 from .catalogue import examine
 from .findings import Finding
+from .functions import exp, log, number, sqrt
 from .params import Decision, best_constant, check_parameters
 from .sampling import sample
 from .scalar.prover import prove
@@ -30,6 +31,7 @@ __all__ = [
     "maximum",
     "minimum",
     "norm",
+    "number",
     "prove",
     "sample",
     "slope",

@@ -15,7 +15,7 @@ from hypothesis.strategies import SearchStrategy
 
 from verified_ipm.arithmetic import Ball
 from verified_ipm.errors import InputError
-from verified_ipm.theory.claims import Outcome
+from verified_ipm.theory.claims import Claim, Outcome
 
 from .cases import Case, Unsettled, balls
 from .findings import Finding, false_relation, least_margin
@@ -54,11 +54,20 @@ def _enclosed(case: Any) -> Any:
     return Ball().scalar(case) if type(case) in (int, Fraction, float) else case
 
 
+def _stated(claim: Claimed, case: Any) -> Claim:
+    try:
+        return as_claim(claim(_enclosed(case)))
+    except TypeError as error:
+        if "'Fraction'" in str(error) and "arb'" in str(error):
+            raise InputError("a ball does not combine with a Fraction: wrap it in number(...)") from error
+        raise
+
+
 def _judge(claim: Claimed, case: Any) -> _Judgement:
     """A case counts only once its hypothesis is proved."""
     for bits in _PRECISIONS:
         with Ball(bits).active(), suppress(Unsettled, ZeroDivisionError):
-            stated = as_claim(claim(_enclosed(case)))
+            stated = _stated(claim, case)
             premise = stated.premise()
             if premise is Outcome.VIOLATED or premise is Outcome.TIGHT:
                 return _Judgement(Outcome.NOT_APPLICABLE)
@@ -104,7 +113,7 @@ def _shortened(claim: Claimed, case: Any) -> Any:
 @contextmanager
 def _scratch_home() -> Iterator[None]:
     """Hypothesis would otherwise leave its caches in the working directory."""
-    storage = storage_directory(intent_to_write=False)
+    storage: Any = storage_directory(intent_to_write=False)  # in older releases, the path itself
     with TemporaryDirectory() as scratch:
         set_hypothesis_home_dir(scratch)
         try:

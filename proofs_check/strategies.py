@@ -157,15 +157,15 @@ def newton_steps(
         raise InputError(f"the method must be one of {', '.join(PARAMETERS)}, not {method!r}")
 
     @lru_cache
-    def parts(n: int, handicap: Fraction) -> tuple[Strategy[Case], Strategy[ExactMatrix]]:
+    def parts(n: int, handicap: Fraction) -> Strategy[tuple[Case, ExactMatrix]]:
         starts = points(delta=_value(delta, n, handicap), phi=phi, edge=edge, own_mu=own_mu, sizes=(n, n))
-        return starts, matrices(kappa=handicap, skew=skew, sizes=(n, n))
+        return st.tuples(starts, matrices(kappa=handicap, skew=skew, sizes=(n, n)))
 
     @st.composite
     def case(draw: st.DrawFn) -> Case:
         handicap = draw(_KAPPAS) if kappa is None else Fraction(kappa)
         n = draw(_sizes(sizes))
-        start, M = map(draw, parts(n, handicap))
+        start, M = draw(parts(n, handicap))
         length = None if theta is None else _value(theta, n, handicap) * draw(_SHARES)
         return replace(start, M=M, kappa=handicap, theta=length, method=method)
 

@@ -53,7 +53,7 @@ class _TooLong(BaseException):
 
 
 def _within(calls: int, work: Callable[[], Any]) -> Any:
-    """None after so many function calls. SymPy has no limit of its own, and a count does not depend on load."""
+    """None after so many function calls. SymPy has no limit, and a count does not depend on load."""
     if sys.getprofile() is not None:
         return work()
 

@@ -5,6 +5,7 @@ and the domain of its rest, and the rest stays bounded as u → 0 in cases such 
 """
 
 import math
+from collections.abc import Mapping
 from fractions import Fraction
 
 from verified_ipm.expressions import Expression, build
@@ -12,6 +13,7 @@ from verified_ipm.expressions import Expression, build
 from .ranges import Box, End, Range
 
 Chart = tuple[tuple[str, int, int], ...]  # each variable that is replaced by sign·u^-degree
+Origins = tuple[tuple[str, Fraction], ...]
 Powers = tuple[Fraction, ...]
 _LOG_GROWTH, _EXP_DECAY = Fraction(1, 16), Fraction(4)
 
@@ -39,6 +41,31 @@ def _inverse(end: End, degree: int, bits: int, upwards: int) -> Fraction:
     if not isinstance(end, Fraction):
         return Fraction(0)
     return 1 / end if degree == 1 else Fraction(math.isqrt((1 << 2 * bits) // end) + upwards, 1 << bits)
+
+
+def origins_for(box: Box, domain: Box) -> Origins:
+    """The ends of the domain that this box touches and that no ball holds exactly, such as ⅓."""
+    origins = {
+        name: end
+        for name, part in box.items()
+        for end, outer in ((part.lo, domain[name].lo), (part.hi, domain[name].hi))
+        if end == outer and isinstance(end, Fraction) and end.denominator.bit_count() > 1
+    }
+    return tuple(origins.items())
+
+
+def shifted(expression: Expression, origins: Mapping[str, Fraction]) -> Expression:
+    """With a + x for x, and numbers multiplied out, so that 3x − 1 is exactly 0 at the origin ⅓."""
+    done: dict[Expression, Expression] = {}
+    for part in expression.parts():
+        args = [done[arg] for arg in part.args]
+        if not args:
+            done[part] = build.add(part, build.number(origins.get(str(part.value), 0)))
+        elif part.op == "mul" and len(args) == 2 and args[0].number is not None and args[1].op == "add":
+            done[part] = build.add(*(build.multiply(args[0], term) for term in args[1].args))
+        else:
+            done[part] = build.apply(part.op, args)
+    return done[expression]
 
 
 def rest_in(chart: Chart, expression: Expression, *, by_growth: bool = False) -> Expression:
@@ -95,5 +122,8 @@ def rest_in(chart: Chart, expression: Expression, *, by_growth: bool = False) ->
         elif by_growth:
             done[part] = (logarithm if part.op == "log" else exponential)(*args[0])
         else:
-            done[part] = none, build.apply(part.op, [times(*arg) for arg in args])
+            # No power is taken out of a sum here: the rest of n + κ comes near 0, although n + κ does not.
+            sums = (arg.args if arg.op == "add" else (arg,) for arg in part.args)
+            whole = (build.add(*(times(*done[term]) for term in terms)) for terms in sums)
+            done[part] = none, build.apply(part.op, whole)
     return done[expression][1]

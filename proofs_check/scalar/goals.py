@@ -1,6 +1,7 @@
 """One relation of a claim, judged on a whole box or exactly at a point."""
 
 from collections.abc import Iterator, Mapping
+from dataclasses import replace
 from fractions import Fraction
 from functools import cached_property
 
@@ -10,7 +11,7 @@ from verified_ipm.expressions import Expression, exact_value
 from verified_ipm.theory.claims import Relation
 
 from . import algebra
-from .charts import Chart, box_in, chart_for, rest_in
+from .charts import Chart, Origins, box_in, chart_for, origins_for, rest_in, shifted
 from .forms import Form
 from .ranges import Box
 from .tape import Tape
@@ -27,13 +28,13 @@ class Goal:
         self.sign, self.domain = relation.sign, domain
         self.margin = difference(self.sides[1], self.sides[0])
         self._tape = Tape(self.margin)
-        self._forms: dict[tuple[Expression, Chart, bool], Form | None] = {}
+        self._forms: dict[tuple[Expression, Chart, bool, Origins], Form | None] = {}
         self._failures = 0
 
     def holds(self, box: Box) -> bool:
         """True only if both sides are defined, and the relation holds, on the whole box."""
         if self.sign == "=":
-            plain = self._form(self.margin, (), False)
+            plain = self._form(self.margin)
             return plain is not None and plain.zero_on(box) and self._defined(box)
         if self._positive(self.margin, box):
             return True
@@ -53,14 +54,25 @@ class Goal:
         return any(form.defined(image) for form, image in self._views(self.margin, box))
 
     def _views(self, expression: Expression, box: Box) -> Iterator[tuple[Form, Box]]:
+        """Expressions with the same sign and domain, each with its box. A proof for any one will do."""
         chart = chart_for(box, self.domain)
         image = box_in(chart, box)
-        if form := self._form(expression, chart, False):
+        if form := self._form(expression, chart):
             yield form, image
-        if chart and (form is None or self._transcendental) and (plain := self._form(expression, (), False)):
-            yield plain, box
-        if chart and self._transcendental and (form := self._form(expression, chart, True)):
+        # A term that rules at infinity can be tiny nearer by, and taking it out then widens everything.
+        needed = tuple(item for item in chart if not box[item[0]].bounded)
+        for other in dict.fromkeys((needed, () if self._transcendental else needed)):
+            if other != chart and (form := self._form(expression, other)):
+                yield form, box_in(other, box)
+        if chart and self._transcendental and (form := self._form(expression, chart, by_growth=True)):
             yield form, image
+        if origins := origins_for(box, self.domain):
+            chart = tuple(item for item in chart if item[0] not in dict(origins))
+            moved = {
+                name: replace(box[name], lo=box[name].lo - at, hi=box[name].hi - at) for name, at in origins
+            }
+            if form := self._form(expression, chart, origins=origins):
+                yield form, box_in(chart, box | moved)
 
     @cached_property
     def _transcendental(self) -> bool:
@@ -69,12 +81,16 @@ class Goal:
             for part in self.margin.parts()
         )
 
-    def _form(self, expression: Expression, chart: Chart, by_growth: bool) -> Form | None:
-        key = expression, chart, by_growth
+    def _form(
+        self, expression: Expression, chart: Chart = (), *, by_growth: bool = False, origins: Origins = ()
+    ) -> Form | None:
+        key = expression, chart, by_growth, origins
         if key not in self._forms:
             signs = dict(algebra.signs_of(self.domain)) | {name: "positive" for name, _, _ in chart}
+            signs |= {name: "real" for name, _ in origins}
             try:
-                rest = rest_in(chart, expression, by_growth=by_growth) if chart else expression
+                moved = shifted(expression, dict(origins)) if origins else expression
+                rest = rest_in(chart, moved, by_growth=by_growth) if chart else moved
                 self._forms[key] = Form(rest, tuple(signs.items()))
             except InputError:  # a part is nowhere defined in this chart, or is too long
                 self._forms[key] = None

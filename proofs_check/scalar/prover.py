@@ -2,6 +2,7 @@
 
 import heapq
 import inspect
+import math
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
@@ -11,14 +12,13 @@ from typing import Any
 from verified_ipm.arithmetic import Ball
 from verified_ipm.deadline import Deadline
 from verified_ipm.errors import InputError
-from verified_ipm.expressions import build
 from verified_ipm.rationals import brief_text
 from verified_ipm.theory.claims import Claim, Relation, always
 
 from ..findings import Finding, false_relation, least_margin
 from .goals import Goal, Values
 from .ranges import MAX_BITS, Box, Range
-from .terms import Term
+from .terms import expression_of, trace
 
 DEFAULT_BOXES = 4000
 _OPPOSITE = {"<": "≤", "≤": "<"}
@@ -50,10 +50,12 @@ class Prover:
             inspect.signature(claim).bind(**ranges)
         except TypeError as error:
             raise InputError(f"give one range for each of the claim's arguments: {error}") from None
-        traced = as_claim(claim(**{name: Term(build.symbol(name)) for name in ranges}))
+        traced = as_claim(trace(claim, ranges))
         if not traced.conclusions or any(item is False for item in traced.hypotheses):
             raise InputError("the claim says nothing: it has no conclusion, or a hypothesis is plainly False")
         relations = [item for item in traced.hypotheses if isinstance(item, Relation)]
+        for relation in relations:
+            self._narrow_to(relation)
         self.hypotheses = [Goal(item, self.domain) for item in relations]
         self.conclusions = [Goal(item, self.domain) for item in traced.conclusions]
         self._exclusions = [
@@ -62,7 +64,18 @@ class Prover:
             if item.sign != "="
         ]
         self._order = next((name for name, part in self.domain.items() if part.whole), None)
+        self._vacuous = True
         self._probed: dict[tuple[Fraction, ...], bool] = {}
+
+    def _narrow_to(self, hypothesis: Relation) -> None:
+        """A plain bound on a variable becomes an end of its range, where equality is handled."""
+        left, right = expression_of(hypothesis.left), expression_of(hypothesis.right)
+        for variable, bound, sign in ((right, left.number, 1), (left, right.number, -1)):
+            if variable.op == "symbol" and bound is not None and hypothesis.sign != "=":
+                part = self.domain[name := str(variable.value)]
+                if bound in part and not part.whole:
+                    part = (part if sign > 0 else -part).from_on(sign * bound, hypothesis.sign == "<")
+                    self.domain[name] = part if sign > 0 else -part
 
     def broken_at(self, point: Values) -> Goal | None:
         """The first conclusion that is false at a point where every hypothesis is true."""
@@ -107,17 +120,29 @@ class Prover:
     def _still_open(self, goals: Sequence[Goal], box: Box) -> list[Goal]:
         if any(goal.holds(box) for goal in self._exclusions):
             return []
-        return [goal for goal in goals if not goal.holds(box)]
+        remaining = [goal for goal in goals if not goal.holds(box)]
+        self._vacuous &= bool(remaining)
+        return remaining
 
     def _variable_to_cut(self, goals: Sequence[Goal], box: Box, cuts: Mapping[str, int]) -> str | None:
         """The least cut of those whose width alone defeats the proof."""
         used = frozenset().union(*(goal.margin.names for goal in (*goals, *self.hypotheses)))
         wide = [name for name, part in box.items() if name in used and not part.is_point]
         wide.sort(key=cuts.__getitem__)
-        if len(wide) > 1:
-            thin = {name: part if part.is_point else Range.at(_inside(part)) for name, part in box.items()}
+        if len(wide) > 1 and self._order in wide and self._fails_further_on(box, self._order):
+            wide = [self._order]
+        elif len(wide) > 1:
+            thin = {name: Range.at(_inside(part)) for name, part in box.items()}
             wide = next(([name] for name in wide if self._still_open(goals, thin | {name: box[name]})), wide)
         return wide[0] if wide and box[wide[0]].bits <= MAX_BITS else None
+
+    def _fails_further_on(self, box: Box, order: str) -> bool:
+        """Then the other variables are left whole while the first failure is narrowed down."""
+        corners = (
+            [_far_end(part)] if name == order else [part.probe(), _far_end(part)]
+            for name, part in box.items()
+        )
+        return any(self._refutes(dict(zip(box, values, strict=True))) for values in product(*corners))
 
     def _grid(self) -> list[dict[str, Fraction]]:
         """Points that crowd towards each end, in the order of the variables' values."""
@@ -170,6 +195,8 @@ class Prover:
             return Finding(
                 "undecided", f"not settled near {where or 'the one point'} in {search.boxes} boxes"
             )
+        if self._vacuous:
+            return Finding("proved", "but only because no point meets the hypotheses")
         if all(goal.sign == "=" for goal in self.conclusions):
             return Finding("proved", "an identity, defined on the whole domain")
         detail = f"on the whole domain, in {search.boxes} {'box' if search.boxes == 1 else 'boxes'}"
@@ -178,6 +205,12 @@ class Prover:
 
 def _probe(box: Box) -> dict[str, Fraction]:
     return {name: part.probe() for name, part in box.items()}
+
+
+def _far_end(part: Range) -> Fraction:
+    if part.hi == math.inf:
+        return (1 + abs(part.probe())) * 2**80
+    return _inside(part) if part.hi_open else Fraction(part.hi)
 
 
 def _inside(part: Range) -> Fraction:

@@ -61,6 +61,10 @@ class Range:
     def __neg__(self) -> "Range":
         return Range(-self.hi, -self.lo, self.hi_open, self.lo_open, self.whole)
 
+    def from_on(self, lo: Fraction, lo_open: bool) -> "Range":
+        """The part from a member on, or the whole if nothing would be left."""
+        return replace(self, lo=lo, lo_open=lo_open) if lo < self.hi else self
+
     def closed(self) -> "Range":
         return replace(self, lo_open=self.lo == -math.inf, hi_open=self.hi == math.inf)
 
@@ -95,7 +99,7 @@ class Range:
         if not isinstance(lo, Fraction) or lo < 0 and hi == math.inf:
             return Fraction(0)
         if not isinstance(hi, Fraction):
-            return Fraction(1) if lo < 1 else Fraction(math.ceil(lo * max(4, lo / 64)))
+            return Fraction(1) if lo < 1 else Fraction(math.ceil(max(4 * lo, lo * lo / 64)))
         if lo >= 1 and hi > 16 * lo:
             return Fraction(2) ** ((log2_size(lo) + log2_size(hi)) // 2)
         return Range((5 * lo + 3 * hi) / 8, (3 * lo + 5 * hi) / 8).simplest()

@@ -1,6 +1,7 @@
 """A number type that records what is done to it, so that the papers' own formulas yield their trees."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
+from contextvars import ContextVar
 from fractions import Fraction
 from typing import Any, NoReturn
 
@@ -8,6 +9,8 @@ from verified_ipm.errors import InputError
 from verified_ipm.expressions import Expression, build, differentiate, parse_expression
 from verified_ipm.expressions.transformation import derive
 from verified_ipm.theory.claims import Relation
+
+TRACING = ContextVar("tracing", default=False)
 
 
 class _Comparison(Relation):
@@ -99,7 +102,15 @@ class Term:
         raise InputError("a variable is not a float: use sqrt, log and exp from proofs_check")
 
 
-def slope(value: Term, variable: Term) -> Term:
+def trace(claim: Callable[..., Any], names: Iterable[str]) -> Any:
+    token = TRACING.set(True)
+    try:
+        return claim(**{name: Term(build.symbol(name)) for name in names})
+    finally:
+        TRACING.reset(token)
+
+
+def slope(value: Any, variable: Any) -> Any:
     """The derivative of `value` with respect to one of the claim's variables."""
     if not isinstance(variable, Term) or variable.expression.op != "symbol":
         raise InputError("slope needs one of the claim's own variables as its second argument")
@@ -115,6 +126,6 @@ def formula(text: str, **values: Any) -> Term:
     return Term(build.substitute(parse_expression(text, values), replacements))
 
 
-def direction(phi: str, v: Term) -> Term:
+def direction(phi: str, v: Any) -> Any:
     """p = (φ(1) − φ(v²)) / (v·φ′(v²)), for a φ given by its name or as an expression in t."""
     return Term(build.substitute(derive(phi).direction, {build.symbol("v"): expression_of(v)}))

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 class Parameters:
     """`theta` is the paper's. `best_theta` is proved for `tau`, and 1.001 times it is refuted.
 
-    Both hold from n = `least_n` on. For a smaller n, their value at `least_n` satisfies the paper's condition.
+    Both hold from n = `least_n` on. For a smaller n, their value at `least_n` meets the paper's condition.
     """
 
     tau: str
