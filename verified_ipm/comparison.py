@@ -60,7 +60,7 @@ class Row:
 
 @dataclass(frozen=True, repr=False)
 class Comparison:
-    """`answers` holds what `solve` says of each problem, and `skipped` why a folder's other files are left out."""
+    """`answers` holds what `solve` says of each problem, and `skipped` why other files were left out."""
 
     rows: tuple[Row, ...]
     answers: dict[str, Answer]
@@ -68,7 +68,7 @@ class Comparison:
 
     @property
     def ranking(self) -> list[dict[str, Any]]:
-        """For each method run with several φ: fewest failures first, then fewest iterations where all ended."""
+        """Each method's φ, if it has several: by failures, then by iterations where none failed."""
         groups: dict[str, dict[str, list[Row]]] = defaultdict(lambda: defaultdict(list))
         for row in self.rows:
             groups[row.method][row.phi or ""].append(row)
@@ -136,6 +136,11 @@ class Comparison:
 
     def __repr__(self) -> str:
         return f"<Comparison: {len(self.rows)} runs on {len(self.answers)} problems>"
+
+    def _repr_html_(self) -> str:
+        from .reports import notebook_html
+
+        return notebook_html(self)
 
 
 def _outcome(row: Row) -> str:
@@ -231,7 +236,10 @@ def _jobs(
     if methods is None and len(phis) > 1:
         fitting = [name for name in fitting if name in METHODS and METHODS[name].practical] or fitting
     for name in fitting:
-        yield from ((name, phi) for phi in dict.fromkeys(phis if phis and name in METHODS else [None]))
+        if name in METHODS:
+            yield from ((name, phi) for phi in dict.fromkeys(phis or [METHODS[name].phi.name]))
+        else:
+            yield name, None
 
 
 def _row(name: str, reference: Answer, options: dict[str, Any]) -> Row:

@@ -33,9 +33,9 @@ class Equations:
             H, shift = problem.Q or Matrix.from_entries((n, n), ()), problem.c
             A, b = problem.A, problem.b
             if problem.f is not None:
-                from ..expressions.objective import Objective
+                from ..expressions.objective import objective_of
 
-                self.objective = Objective(problem.f, problem.column_names)
+                self.objective = objective_of(problem)
         self.m = A.shape[0]
         self.H, self.A, self.At = ExactOperator(H), ExactOperator(A), ExactOperator(A.transposed)
         self.shift, self.b = ExactVector.of(shift), ExactVector.of(b)

@@ -61,7 +61,7 @@ class VerifiedSystem(NewtonSystem):
     The aim is an error of 2^-accuracy in dₓ and dₛ. Missing it widens the balls, and never falsifies them.
     """
 
-    def __init__(self, equations: Equations, *, mend: bool = True, accuracy: int = 68) -> None:
+    def __init__(self, equations: Equations, *, mend: bool = True, accuracy: int = 64) -> None:
         super().__init__(equations, mend=mend)
         self.accuracy = accuracy
         self._float_pause = 0
@@ -83,8 +83,8 @@ class VerifiedSystem(NewtonSystem):
         """The errors in dₓ and dₛ sum to the residual r, and their inner product is at least −κ‖r‖²."""
         guess = _Approximation(self.equations, point, p, jacobian)
         size = norm(p).upper()
-        # The lemmas compare quantities of size ‖p‖², so a small p asks for a smaller error.
-        target = arb(2) ** -self.accuracy * (size * size).min(arb(1)).max(arb(2) ** -40)
+        # The lemmas compare quantities of size ‖p‖², so a tiny p asks for a smaller error.
+        target = arb(2) ** -self.accuracy * (size * size * 2**30).min(arb(1)).max(arb(2) ** -40)
         if self._float_pause or self.accuracy > _FLOAT_ACCURACY:
             self._float_pause = max(0, self._float_pause - 1)
         elif not guess.refine_in_floats(float(target)):

@@ -27,7 +27,7 @@ class Cell:
 
 @dataclass(frozen=True)
 class Sheet:
-    """With `same_problems`, the paper's own problems were run from its own start, so the figures should match."""
+    """With `same_problems`, the paper's own problems and starts were used, so figures should match."""
 
     title: str
     row_heading: str
@@ -78,6 +78,11 @@ class Reproduction:
 
     def __repr__(self) -> str:
         return f"<Reproduction: {', '.join(self.sheets)}>"
+
+    def _repr_html_(self) -> str:
+        from ..reports import notebook_html
+
+        return notebook_html(self)
 
 
 @dataclass(frozen=True)

@@ -125,10 +125,13 @@ def _with_handicap(known: Prepared, problem: LCP, method: Method, deadline: Dead
 def _prepare_convex(problem: Program, deadline: Deadline) -> Prepared:
     from ..checker.enclosure import ASSUMED_CONVEX
     from ..expressions.convexity import is_convex
-    from ..solver.convex import enclose, find_start
+    from ..solver.convex import enclose, find_start, refuse_if_not_convex
 
     assert problem.f is not None
     if problem.x0 is not None:
+        # Any other start is refused later, with its own message.
+        if min(problem.x0) > 0 and problem.A.dot(problem.x0) == problem.b:
+            refuse_if_not_convex(problem, problem.x0, deadline)
         prepared = Prepared(Formulation(problem), enclose=lambda x, y: enclose(problem, x, y))
     else:
         start = find_start(problem, deadline)
