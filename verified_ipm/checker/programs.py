@@ -10,15 +10,15 @@ from fractions import Fraction
 
 from ..errors import CertificateRejected
 from ..problems import Bound, Program, Vector, dot
-from ..problems.matrix import Ratio, total
+from ..problems.matrix import Ratio, add, total
 from ..rationals import brief_text, quoted
 from .convexity import negative_curvature
 
 
 def check_optimal(problem: Program, x: Vector, y: Vector, objective: Fraction | None) -> None:
     """Feasibility, the KKT conditions and convexity."""
-    values = _feasible_values(problem, x)
-    for k, (value, multiplier) in enumerate(zip(values, _multipliers(problem, x, y), strict=True)):
+    values, multipliers = _feasible_values(problem, x), _multipliers(problem, x, y)
+    for k, (value, multiplier) in enumerate(zip(values, multipliers, strict=True)):
         if multiplier[0]:
             leans_on_lower = (multiplier[0] > 0) != problem.maximise
             if not _equals(value, _bounds(problem, k)[0 if leans_on_lower else 1]):
@@ -26,12 +26,27 @@ def check_optimal(problem: Program, x: Vector, y: Vector, objective: Fraction | 
                     f"{_label(problem, k)} has the multiplier {brief_text(Fraction(*multiplier))}, "
                     f"but is not at its {'lower' if leans_on_lower else 'upper'} bound"
                 )
-    true_objective = objective_at(problem, x)
+    true_objective = _kkt_objective(problem, x, multipliers)
     if objective != true_objective:
         claimed = "missing" if objective is None else f"given as {brief_text(objective)}"
         raise CertificateRejected(f"the objective is {claimed}, but x gives {brief_text(true_objective)}")
     if problem.Q is not None and negative_curvature(problem.Q, -1 if problem.maximise else 1) is not None:
         raise CertificateRejected("the problem is not convex, so the KKT conditions prove no optimum")
+
+
+def kkt_objective(problem: Program, x: Vector, y: Vector) -> Fraction:
+    """The objective at x, provided that each multiplier leans on a bound that is met."""
+    return _kkt_objective(problem, x, [] if problem.Q is None else _multipliers(problem, x, y))
+
+
+def _kkt_objective(problem: Program, x: Vector, multipliers: list[Ratio]) -> Fraction:
+    """xᵀ(c + Qx) is then the sum of multiplier times bound, which needs no product of two long numbers."""
+    linear = dot(problem.c, x)
+    if problem.Q is None:
+        return problem.constant + linear
+    return (
+        problem.constant + (linear + Fraction(*total(_leanings(problem, multipliers, problem.maximise)))) / 2
+    )
 
 
 def objective_at(problem: Program, x: Vector) -> Fraction:
@@ -80,11 +95,14 @@ def infeasibility_margin(problem: Program, y: Vector) -> Fraction:
 
 
 def farkas_terms(problem: Program, y: Vector) -> Iterator[Ratio]:
+    return _leanings(problem, [(-p, q) for p, q in problem.A.transposed.products(y)] + _ratios(y), False)
+
+
+def _leanings(problem: Program, multipliers: list[Ratio], swapped: bool) -> Iterator[Ratio]:
     """Each nonzero multiplier times the bound that it leans on."""
-    multipliers = [(-p, q) for p, q in problem.A.transposed.products(y)] + _ratios(y)
     for k, (p, q) in enumerate(multipliers):
         if p:
-            bound = _bounds(problem, k)[0 if p > 0 else 1]
+            bound = _bounds(problem, k)[0 if (p > 0) != swapped else 1]
             if bound is None:
                 raise CertificateRejected(
                     f"the multipliers lean on a bound that {_label(problem, k)} does not have"
@@ -131,9 +149,8 @@ def _multipliers(problem: Program, x: Vector, y: Vector) -> list[Ratio]:
     """The reduced costs c + Qx − Aᵀy, followed by y."""
     gradient = _ratios(problem.c)
     if problem.Q is not None:
-        gradient = [total(pair) for pair in zip(gradient, problem.Q.products(x), strict=True)]
-    pairs = zip(gradient, problem.A.transposed.products(y), strict=True)
-    return [(p * s - r * q, q * s) for (p, q), (r, s) in pairs] + _ratios(y)
+        gradient = list(map(add, gradient, problem.Q.products(x)))
+    return [*map(add, gradient, [(-p, q) for p, q in problem.A.transposed.products(y)]), *_ratios(y)]
 
 
 def _ratios(vector: Vector) -> list[Ratio]:

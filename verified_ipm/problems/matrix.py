@@ -22,7 +22,9 @@ def common_denominator(values: Sequence[Rational]) -> tuple[list[int], int]:
 
 def dot(left: Sequence[Rational], right: Sequence[Rational]) -> Fraction:
     pairs = zip(left, right, strict=True)
-    return Fraction(*total((p.numerator * q.numerator, p.denominator * q.denominator) for p, q in pairs))
+    return Fraction(
+        *total((p.numerator * q.numerator, p.denominator * q.denominator) for p, q in pairs if p and q)
+    )
 
 
 def total(terms: Iterable[Ratio]) -> Ratio:
@@ -30,11 +32,11 @@ def total(terms: Iterable[Ratio]) -> Ratio:
     level = [term for term in terms if term[0]] or [(0, 1)]
     while len(level) > 1:
         odd = level[-1:] if len(level) % 2 else []
-        level = [*map(_add, level[::2], level[1::2]), *odd]
+        level = [*map(add, level[::2], level[1::2]), *odd]
     return level[0]
 
 
-def _add(left: Ratio, right: Ratio) -> Ratio:
+def add(left: Ratio, right: Ratio) -> Ratio:
     (p, q), (r, s) = left, right
     if q == s:
         return p + r, q
@@ -118,9 +120,8 @@ class Matrix:
         for row in self.rows:
             terms = [(a.as_integer_ratio(), numerators[j]) for j, a in row if numerators[j]]
             row_scale = lcm(*[q for (_, q), _ in terms])
-            products.append(
-                (sum([p * (row_scale // q) * value for (p, q), value in terms]), row_scale * scale)
-            )
+            numerator = sum([p * (row_scale // q) * value for (p, q), value in terms])
+            products.append((numerator, row_scale * scale) if numerator else (0, 1))
         return products
 
     def __eq__(self, other: object) -> bool:

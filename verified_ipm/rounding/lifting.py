@@ -16,6 +16,7 @@ from .model import Line, multiply, transpose
 from .reconstruction import Reconstruction
 from .scaling import equilibrate
 
+_FLOATS_PAY_FROM = 700  # bits
 _PRIME = mpz(2) ** 89 - 1
 
 
@@ -90,9 +91,13 @@ class Lifting:
         # Throughout, rows·numerators + residual = 2^point·side.
         self.numerators: list[Any] = [mpz(0)] * len(scales)
         self.residual, self.point, self.error_bits = self.side, 0, 0
+        self.floats: Any = None
+        self.widths = (24, 16, 8)
         self.digits: list[tuple[int, list[Any]]] = []
         self.residual_bits = max((value.bit_length() for value in self.side), default=0)
         self._step(max(system.size + system.bits - self.residual_bits, 0))
+        if max((v.bit_length() for v in self.residual), default=0) > self.residual_bits + system.bits // 2:
+            raise NoSolution
 
     def _step(self, shift: int) -> None:
         system = self.system
@@ -104,16 +109,43 @@ class Lifting:
             for j, entry in row:
                 value -= entry * digit[j]
             residual[i] = value
-        lengths = [value.bit_length() for value in residual]
         before = self.residual_bits + shift
-        self.residual_bits = max([system.size, *(lengths[pivot.row] for pivot in system.pivots)])
+        self.residual_bits = max(
+            [system.size, *(residual[pivot.row].bit_length() for pivot in system.pivots)]
+        )
         gain = max(before, system.size + system.bits) - self.residual_bits
-        if gain < system.bits // 8 or max(lengths, default=0) > self.residual_bits + system.bits // 2:
+        if gain < system.bits // 8:
             raise NoSolution
         self.residual, self.point = residual, self.point + shift
         self.digits.append((shift, digit))
         self.error_bits = max([0, *(value.bit_length() for value in digit)]) - gain + 32
         self.error_bits = max(self.error_bits, 32)
+
+    def _lift_in_floats(self, goal: int) -> None:
+        """With ever narrower digits, as far as the matrix's condition allows. Changes nothing if it fails."""
+        from .float_digits import FloatDigits, TooInexact  # slow to load, and small problems never need it
+
+        system = self.system
+        place = {pivot.column: k for k, pivot in enumerate(system.pivots)}
+        while self.widths:
+            try:
+                if self.floats is None:
+                    square = [[(place[j], a) for j, a in self.rows[pivot.row]] for pivot in system.pivots]
+                    self.floats = FloatDigits(square, system.size, self.widths[0])
+                steps = (goal - self.point) // self.widths[0] + 2
+                found, rest = self.floats.extend(
+                    [self.residual[p.row] for p in system.pivots], steps, system.poll
+                )
+            except TooInexact:
+                self.floats, self.widths = None, self.widths[1:]
+                continue
+            digit, self.residual = [mpz(0)] * len(self.given), [mpz(0)] * len(self.rows)
+            for pivot, value, left in zip(system.pivots, found, rest, strict=True):
+                digit[pivot.column], self.residual[pivot.row] = value, left
+            self.digits.append((steps * self.widths[0], digit))
+            self.point, self.error_bits = self.point + steps * self.widths[0], 48
+            self.residual_bits = max(system.size, *(value.bit_length() for value in rest))
+            return
 
     def _gather(self) -> None:
         """Join the digits in pairs, so that long numbers are not copied once for each digit."""
@@ -133,8 +165,8 @@ class Lifting:
         parts = zip(self.numerators, self.given, self.system.column_scales, strict=True)
         return [mpfr(given * scale) if given else value * scale * unit for value, given, scale in parts]
 
-    def exact(self) -> list[Any]:
-        system, reconstruction = self.system, Reconstruction()
+    def exact(self, reconstruction: Reconstruction) -> list[Any]:
+        system = self.system
         hadamard_bits = (len(system.pivots) + 1) * (system.size + len(self.given).bit_length() + 8)
         while True:
             self._gather()
@@ -147,7 +179,11 @@ class Lifting:
                 ]
             if self.point > 2 * (hadamard_bits + self.error_bits + system.bits):
                 raise NoSolution
-            goal = self.point * 5 // 4
+            goal = self.point * 4 // 3 + 1
+            if (hinted := reconstruction.denominator.bit_length() + 300) > self.point:
+                goal = min(hinted, 2 * self.point + 1)
+            if self.point > _FLOATS_PAY_FROM and len(system.pivots) > 30:
+                self._lift_in_floats(goal)
             while self.point <= goal:
                 self._step(system.size + system.bits - self.residual_bits)
 
@@ -157,9 +193,10 @@ class Lifting:
             residues = [v.numerator % _PRIME * invert(v.denominator, _PRIME) if v else 0 for v in values]
         except ZeroDivisionError:
             return True
-        return not any(
-            (multiply(row, residues) - b) % _PRIME for row, b in zip(self.rows, self.side, strict=True)
-        )
+        missed = {i for i, row in enumerate(self.rows) if (multiply(row, residues) - self.side[i]) % _PRIME}
+        if missed and missed.isdisjoint(pivot.row for pivot in self.system.pivots):
+            raise NoSolution
+        return not missed
 
 
 def _append(high: list[Any], low: list[Any], shift: int) -> list[Any]:

@@ -1,6 +1,6 @@
 """A program as a minimisation in GMP rationals, and the way back to Python's fractions."""
 
-from collections.abc import Iterable
+from collections.abc import Callable
 from fractions import Fraction
 from functools import cached_property
 from numbers import Rational
@@ -8,8 +8,9 @@ from typing import Any
 
 from gmpy2 import mpq
 
-from ..problems import Bound, Matrix, Program
+from ..problems import Matrix, Program
 
+_ZERO = Fraction(0)
 Line = list[tuple[int, Any]]  # the nonzero (index, value) pairs of a row or a column
 
 
@@ -20,11 +21,13 @@ class Model:
         self.problem = problem
         self.m, self.n = problem.A.shape
         self.sign = -1 if problem.maximise else 1
-        self.rows = _lines(problem.A, 1)
-        self.Q = _lines(problem.Q, self.sign) if problem.Q is not None and problem.kind == "qp" else None
-        self.c = [self.sign * mpq(*value.as_integer_ratio()) for value in problem.c]
-        self.lower = _bounds(problem.lower + problem.row_lower)
-        self.upper = _bounds(problem.upper + problem.row_upper)
+        convert = _converter()
+        signed = (lambda value: -convert(value)) if problem.maximise else convert
+        self.rows = _lines(problem.A, convert)
+        self.Q = _lines(problem.Q, signed) if problem.Q is not None and problem.kind == "qp" else None
+        self.c = list(map(signed, problem.c))
+        self.lower = list(map(convert, problem.lower + problem.row_lower))
+        self.upper = list(map(convert, problem.upper + problem.row_upper))
         self.fixed = [
             low is not None and low == high for low, high in zip(self.lower, self.upper, strict=True)
         ]
@@ -50,13 +53,20 @@ def multiply(line: Line, vector: list[Any]) -> Any:
     return total
 
 
-def _lines(matrix: Matrix, sign: int) -> list[Line]:
-    lines = [[(j, mpq(*value.as_integer_ratio())) for j, value in row] for row in matrix.rows]
-    return lines if sign > 0 else [[(j, -value) for j, value in line] for line in lines]
+def _lines(matrix: Matrix, convert: Callable[[Any], Any]) -> list[Line]:
+    return [[(j, convert(value)) for j, value in row] for row in matrix.rows]
 
 
-def _bounds(bounds: Iterable[Bound]) -> list[Any]:
-    return [None if bound is None else mpq(*bound.as_integer_ratio()) for bound in bounds]
+def _converter() -> Callable[[Any], Any]:
+    """Readers share one object among equal numbers, and a look-up is much faster than a conversion."""
+    known: dict[int, Any] = {id(None): None}
+
+    def convert(value: Any) -> Any:
+        if (key := id(value)) not in known:
+            known[key] = mpq(*value.as_integer_ratio())
+        return known[key]
+
+    return convert
 
 
 @Rational.register
@@ -68,4 +78,4 @@ class _LowestTerms:
 
 
 def to_fraction(value: Any) -> Fraction:
-    return Fraction(_LowestTerms(value))  # type: ignore[call-overload]
+    return Fraction(_LowestTerms(value)) if value else _ZERO  # type: ignore[call-overload]

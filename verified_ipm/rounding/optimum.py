@@ -7,13 +7,16 @@ from typing import Any
 from gmpy2 import context, mpfr, mpq
 
 from ..answer import Answer
+from ..checker.programs import kkt_objective
 from ..deadline import Deadline
 from ..errors import CertificateRejected
 from ..problems import Certificate
+from ..problems.certificate import by_name
 from .equations import FaceEquations
 from .faces import LOOSE, LOWER, UPPER, Face, multipliers_of, values_of
 from .lifting import Lifting, NoSolution
-from .model import Model, multiply, to_fraction
+from .model import Model, to_fraction
+from .reconstruction import Reconstruction
 
 _SMALL = 300  # quantities; up to here, someone may want to read the answer
 
@@ -26,7 +29,10 @@ def optimum_on(model: Model, face: Face, deadline: Deadline) -> Answer | None:
             equations = FaceEquations(model, face, deadline.check)
             liftings, faults = _first_digits(equations)
             if not faults:
-                return _certify(model, *equations.point([lifting.exact() for lifting in liftings]))
+                reconstruction = Reconstruction()
+                return _certify(
+                    model, *equations.point([lifting.exact(reconstruction) for lifting in liftings])
+                )
         except NoSolution:
             if fallback is None:
                 return None
@@ -87,19 +93,14 @@ def _repaired(face: Face, faults: dict[int, int]) -> tuple[Face, Face]:
 
 def _certify(model: Model, x: list[Any], y: list[Any]) -> Answer | None:
     problem = model.problem
-    value = sum((cost * entry for cost, entry in zip(model.c, x, strict=True) if cost and entry), mpq(0))
-    if model.Q is not None:
-        value += (
-            sum((entry * multiply(row, x) for row, entry in zip(model.Q, x, strict=True) if entry), mpq(0))
-            / 2
-        )
-    certificate = Certificate(
-        status="optimal",
-        objective=to_fraction(model.sign * value + mpq(problem.constant)),
-        x={name: to_fraction(v) for name, v in zip(problem.column_names, x, strict=True) if v},
-        y={name: to_fraction(model.sign * v) for name, v in zip(problem.row_names, y, strict=True) if v},
-    )
+    point, prices = tuple(map(to_fraction, x)), tuple(to_fraction(model.sign * value) for value in y)
     try:
+        certificate = Certificate(
+            status="optimal",
+            objective=kkt_objective(problem, point, prices),
+            x=by_name(problem.column_names, point),
+            y=by_name(problem.row_names, prices),
+        )
         return Answer(problem, certificate)
     except CertificateRejected:
         return None

@@ -12,13 +12,14 @@ class Reconstruction:
     """Entries of one solution mostly share a denominator, so each is first tried with the last one's."""
 
     def __init__(self) -> None:
+        self.denominator = mpz(1)  # the longest one found: a transposed system will have much the same
         self._hardest = 0  # where the last attempt failed, and the next one starts
 
     def attempt(
         self, numerators: list[Any], point: int, error_bits: int, poll: Callable[[], None]
     ) -> list[Any] | None:
         """The fractions near numerators/2^point, given that the numerators err by under 2^error_bits."""
-        count, shared = len(numerators), mpz(1)
+        count, shared = len(numerators), self.denominator
         found = []
         for k in (*range(self._hardest, count), *range(self._hardest)):
             poll()
@@ -35,7 +36,8 @@ class Reconstruction:
         for fraction in found:
             poll()
             values.append(mpq(*fraction))
-        split = count - self._hardest
+        split, self._hardest = count - self._hardest, 0
+        self.denominator = max((denominator for _, denominator in found), default=shared)
         return values[split:] + values[:split]
 
 

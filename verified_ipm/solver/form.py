@@ -4,7 +4,7 @@ Minimise cᵀv + ½vᵀQv subject to Bv = b and sign·(v[index] − bound) ≥ 0
 fixed, then a slack for each inequality row. Rows with no bound are left out.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
@@ -15,6 +15,7 @@ from scipy.sparse import csr_array
 from ..rounding.model import Line, Model, multiply
 from ..rounding.scaling import equilibrate
 
+_ZERO = mpq(0)
 _FLOAT_RANGE = 150  # log₂ of the largest scaled number that leaves float64 room to work
 
 
@@ -44,41 +45,37 @@ class Data:
 
 @dataclass(frozen=True)
 class _Numbers:
-    """Exact numbers, each to be multiplied by a power of two."""
+    """Exact numbers of any size, each to be multiplied by a power of two. Shared ones are converted once."""
 
-    values: list[Any]
+    distinct: list[Any]
+    places: np.ndarray
+    mantissas: np.ndarray
+    exponents: np.ndarray
     shifts: np.ndarray | int = 0
 
-    @cached_property
-    def _split(self) -> tuple[np.ndarray, np.ndarray]:
-        """Mantissas and exponents, also of numbers beyond the range of a float."""
-        try:
-            mantissas, exponents = np.frexp(np.array(list(map(float, self.values))))
-            if np.isfinite(mantissas).all() and not any(
-                self.values[k] for k in np.flatnonzero(mantissas == 0)
-            ):
-                return mantissas, exponents.astype(np.int64)
-        except OverflowError:
-            pass
-        sizes = [value.numerator.bit_length() - value.denominator.bit_length() for value in self.values]
-        scaled = [float(value / mpq(2) ** size) for value, size in zip(self.values, sizes, strict=True)]
-        return np.array(scaled), np.array(sizes, dtype=np.int64)
+    @staticmethod
+    def of(values: list[Any]) -> "_Numbers":
+        identities = np.fromiter(map(id, values), np.uint64, len(values))
+        _, firsts, places = np.unique(identities, return_index=True, return_inverse=True)
+        distinct = [values[k] for k in firsts.tolist()]
+        sizes = [value.numerator.bit_length() - value.denominator.bit_length() for value in distinct]
+        exponents = [size if abs(size) > 900 else 0 for size in sizes]
+        mantissas = [float(v / mpq(2) ** e if e else v) for v, e in zip(distinct, exponents, strict=True)]
+        return _Numbers(distinct, places, np.array(mantissas)[places], np.array(exponents, np.int64)[places])
 
     def shifted(self, shifts: np.ndarray | int) -> "_Numbers":
-        numbers = _Numbers(self.values, self.shifts + shifts)
-        vars(numbers)["_split"] = self._split
-        return numbers
+        return replace(self, shifts=self.shifts + shifts)
 
     def logs(self) -> np.ndarray:
         """Of those that are not 0."""
-        mantissas, exponents = self._split
-        return np.log2(np.abs(mantissas[mantissas != 0])) + (exponents + self.shifts)[mantissas != 0]
+        nonzero = self.mantissas != 0
+        return np.log2(np.abs(self.mantissas[nonzero])) + (self.exponents + self.shifts)[nonzero]
 
     def floats(self) -> np.ndarray:
-        return np.ldexp(self._split[0], self._split[1] + self.shifts)
+        return np.ldexp(self.mantissas, self.exponents + self.shifts)
 
     def longs(self) -> np.ndarray:
-        return np.array(list(map(mpfr, self.values)), dtype=object) * _powers(self.shifts)
+        return np.array(list(map(mpfr, self.distinct)), dtype=object)[self.places] * _powers(self.shifts)
 
 
 class Form:
@@ -95,8 +92,8 @@ class Form:
 
         rows = [model.rows[i] for i in self.kept_rows]
         curvature = [model.Q[j] for j in self.kept_columns] if model.Q is not None else []
-        b = [lower[n + i] if fixed[n + i] else mpq(0) for i in self.kept_rows]
-        c = [model.c[j] for j in self.kept_columns] + [mpq(0)] * len(slack_rows)
+        b = [lower[n + i] if fixed[n + i] else _ZERO for i in self.kept_rows]
+        c = [model.c[j] for j in self.kept_columns] + [_ZERO] * len(slack_rows)
         if any(held := [lower[j] if fixed[j] else 0 for j in range(n)]):
             b = [value - multiply(row, held) for value, row in zip(b, rows, strict=True)]
             for k, row in enumerate(curvature):
@@ -117,9 +114,12 @@ class Form:
         self._j = np.concatenate([j, np.arange(len(self.kept_columns), width)])
         self._entries = entries.shifted(row_shift[i] + shift[j])
 
-        sides, bounds = _Numbers(b).shifted(row_shift), _Numbers(bound).shifted(-shift[self.index])
+        sides, bounds = _Numbers.of(b).shifted(row_shift), _Numbers.of(bound).shifted(-shift[self.index])
         primal = _typical(np.concatenate([sides.logs(), bounds.logs()]))
-        costs, bends = _Numbers(c).shifted(shift), bends.shifted(shift[self._qi] + shift[self._qj] + primal)
+        costs, bends = (
+            _Numbers.of(c).shifted(shift),
+            bends.shifted(shift[self._qi] + shift[self._qj] + primal),
+        )
         dual = _typical(np.concatenate([costs.logs(), bends.logs()]))
         self._b, self._bound = sides.shifted(-primal), bounds.shifted(-primal)
         self._c, self._bends = costs.shifted(-dual), bends.shifted(-dual)
@@ -139,7 +139,7 @@ class Form:
     @cached_property
     def floats(self) -> Data:
         entries = np.concatenate(
-            [self._entries.floats(), np.full(len(self._i) - len(self._entries.values), -1.0)]
+            [self._entries.floats(), np.full(len(self._i) - len(self._entries.places), -1.0)]
         )
         B = csr_array((entries, (self._i, self._j)), shape=self.shape)
         Q = csr_array((self._bends.floats(), (self._qi, self._qj)), shape=(self.shape[1],) * 2)
@@ -149,7 +149,7 @@ class Form:
 
     def longs(self) -> Data:
         """In the precision of the current gmpy2 context."""
-        slacks = np.full(len(self._i) - len(self._entries.values), mpfr(-1), dtype=object)
+        slacks = np.full(len(self._i) - len(self._entries.places), mpfr(-1), dtype=object)
         entries = np.concatenate([self._entries.longs(), slacks])
         B, Bt = (
             LongMatrix(self._i, self._j, entries, self.shape),
@@ -176,7 +176,7 @@ def _triplets(lines: list[Line], place: np.ndarray) -> tuple[np.ndarray, np.ndar
     values = [value for line in lines for _, value in line]
     if not (kept := columns >= 0).all():
         rows, columns, values = rows[kept], columns[kept], [values[k] for k in np.flatnonzero(kept).tolist()]
-    return rows, columns, _Numbers(values)
+    return rows, columns, _Numbers.of(values)
 
 
 def _typical(logs: np.ndarray) -> int:

@@ -49,6 +49,7 @@ class Direction(NamedTuple):
     y: np.ndarray
     s: np.ndarray
     z: np.ndarray
+    error: float  # of the linear solve; see `NewtonSystem`
     kappa: Any = 0
     tau: Any = 0
 
@@ -109,18 +110,18 @@ class Iteration:
             self.data, factors, diagonal, np.concatenate([allowed_dual, allowed_primal])
         )
         self.products = point.s * point.z
-        self.per_tau = self._solve(1, -2 * self.products)
+        self.per_tau = self._solve(1, -2 * self.products, 0.3)
         self.tau_slope = self._gap_change(self.per_tau) + self.distance @ point.z - point.kappa
         self.affine = self._direction(1, -self.products, -point.kappa)
 
-    def _solve(self, share: Any, centring: np.ndarray) -> Direction:
+    def _solve(self, share: Any, centring: np.ndarray, goal: float = 0.1) -> Direction:
         """With τ fixed: remove this share of the residuals, and change the products sz by `centring`."""
         form, point = self.form, self.point
         slack = share * self.slack
         pull = self._scatter(form.sign * (centring - point.z * slack) / point.s)
-        dv, dy = self.system.solve(share * self.dual - pull, share * self.primal)
+        dv, dy, error = self.system.solve(share * self.dual - pull, share * self.primal, goal)
         ds = form.sign * dv[form.index] + slack
-        return Direction(dv, dy, ds, (centring - point.z * ds) / point.s)
+        return Direction(dv, dy, ds, (centring - point.z * ds) / point.s, error)
 
     def _gap_change(self, d: Direction) -> Any:
         return self.reduced @ d.v - self.primal @ d.y + self.distance @ d.z
@@ -130,7 +131,8 @@ class Iteration:
         gap = point.kappa + self.distance @ point.z
         tau = -(share * gap + kappa_centring + self._gap_change(fixed)) / self.tau_slope
         dv, dy, ds, dz = (part + tau * rate for part, rate in zip(fixed[:4], self.per_tau[:4], strict=True))
-        return Direction(dv, dy, ds, dz, kappa_centring - point.kappa * tau, tau)
+        error = fixed.error + abs(float(tau)) * self.per_tau.error
+        return Direction(dv, dy, ds, dz, error, kappa_centring - point.kappa * tau, tau)
 
     def _whole(self, d: Direction) -> tuple[np.ndarray, np.ndarray]:
         """The relative changes of (s, τ) and (z, κ), before the division by τ."""
@@ -160,7 +162,9 @@ class Iteration:
             )
             trial = self._direction(1 - sigma, (centring + extra)[:-1], (centring + extra)[-1])
             trial_ds, trial_dz = self._whole(trial)
-            if (longer := min(_reach(trial_ds), _reach(trial_dz))) < 1.01 * length:
+            if (longer := min(_reach(trial_ds), _reach(trial_dz))) < 1.01 * length or trial.error > max(
+                d.error, 0.5
+            ):
                 break
             d, ds, dz, length, centring = trial, trial_ds, trial_dz, longer, centring + extra
         for fraction in (0.9999, 0.999, 0.99, 0.95, 0.9):
@@ -169,7 +173,7 @@ class Iteration:
             if reached.min() * len(reached) > 0.01 * reached.sum():
                 break
         tau = 1 + self.length * d.tau
-        step, self.tau = self.length / tau, tau
+        step, self.tau, self.step_error = self.length / tau, tau, d.error
         kappa = (point.kappa + self.length * d.kappa) / tau
         return Point(
             point.v + step * d.v, point.y + step * d.y, point.s + step * d.s, point.z + step * d.z, kappa

@@ -8,19 +8,18 @@ from .form import Data
 from .kkt import Breakdown, Factorisation
 
 _MOST_REFINEMENTS = 30
-_GOOD_ENOUGH = 0.05
 
 
 class NewtonSystem:
     """[−(Q + D), Bᵀ; B, 0], with a regularised factorisation as the preconditioner.
 
-    `allowed` is the residual in each equation that would undo the step's progress. As multiples of that,
-    `error` is the worst residual left, and `raw_errors` those of the dual and primal block before refinement.
+    Errors are multiples of `allowed`, the residual in each equation that would undo the step's progress.
+    `raw_errors` keeps the worst of the dual and of the primal block before refinement.
     """
 
     def __init__(self, data: Data, factors: Factorisation, diagonal: np.ndarray, allowed: np.ndarray) -> None:
         self.data, self.factors, self.diagonal, self.weights = data, factors, diagonal, 1 / allowed
-        self.error, self.raw_errors = 0.0, np.zeros(2)
+        self.raw_errors = np.zeros(2)
 
     def _apply(self, vector: np.ndarray) -> np.ndarray:
         dv, dy = vector[: len(self.diagonal)], vector[len(self.diagonal) :]
@@ -29,7 +28,10 @@ class NewtonSystem:
             dual -= self.data.Q @ dv
         return np.concatenate([dual, self.data.B @ dv])
 
-    def solve(self, dual: np.ndarray, primal: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    def solve(
+        self, dual: np.ndarray, primal: np.ndarray, goal: float
+    ) -> tuple[np.ndarray, np.ndarray, float]:
+        """dv, dy and the error that is left."""
         side, n = np.concatenate([dual, primal]), len(dual)
         solution = self.factors.solve(side)
         residual = (side - self._apply(solution)) * self.weights
@@ -37,14 +39,13 @@ class NewtonSystem:
         self.raw_errors, error = np.maximum(self.raw_errors, raw), max(raw)
         if not np.isfinite(raw).all():
             raise Breakdown
-        if error > _GOOD_ENOUGH:
-            refined = solution + self._correction(residual)
+        if error > goal:
+            refined = solution + self._correction(residual, goal)
             if (left := float(largest((side - self._apply(refined)) * self.weights))) < error:
                 solution, error = refined, left
-        self.error = max(self.error, error)
-        return solution[:n], solution[n:]
+        return solution[:n], solution[n:], error
 
-    def _correction(self, residual: np.ndarray) -> np.ndarray:
+    def _correction(self, residual: np.ndarray, goal: float) -> np.ndarray:
         """Minimal residuals over a Krylov space, which finds the few directions that regularisation hides."""
         directions, images = (np.empty((_MOST_REFINEMENTS, len(residual)), residual.dtype) for _ in range(2))
         correction, source = 0 * residual, residual
@@ -59,7 +60,7 @@ class NewtonSystem:
             directions[k], images[k] = direction / size, image / size
             share = images[k] @ residual
             correction, residual = correction + share * directions[k], residual - share * images[k]
-            if not largest(residual) > _GOOD_ENOUGH:
+            if not largest(residual) > goal:
                 break
             source = residual if share * share > residual @ residual else images[k]
         return correction

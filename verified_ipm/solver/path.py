@@ -18,6 +18,8 @@ from .newton import largest
 TRACE = os.environ.get("TRACE")
 _LEAST_BITS, _MOST_BITS = 256, 2**18
 _RETRIES = 4
+_ACCURATE, _ROUGH = 0.7, 30  # errors of a step's linear solves
+_MOST_GAMBLES = 10
 _PATIENCE = 20  # iterations in which the gap must halve
 _COSTLY = 10**7  # operations in a factorisation, from which the slower arithmetics are worth avoiding
 
@@ -28,7 +30,7 @@ class Path:
     def __init__(self, form: Form, deadline: Deadline, advance: Callable[[str], None]) -> None:
         self.form, self.deadline, self.advance = form, deadline, advance
         self.point: Point | None = None  # where the next arithmetic takes over, unless the last one stalled
-        self.last: Iteration | None = None  # the last iteration whose directions were accurate
+        self.last: Iteration | None = None  # the last iteration that led to a step
         self.offered: tuple[bytes, Any] | None = None
         self.tau, self.balance = mpfr(1), 1.0
 
@@ -61,7 +63,7 @@ class Path:
     def _stage(self, data: Data, factors: Factorisation, bits: int) -> Iterator[Face | None]:
         """Until the directions lose their accuracy, or the method stalls."""
         form, exact, in_floats = self.form, data, data.c.dtype == float
-        point, gaps = self.point, list[Any]()
+        point, gaps, gambles = self.point, list[Any](), 0
         self.point, self.offered, self.balance = None, None, 1.0
         while True:
             with context(precision=bits), np.errstate(all="ignore"):  # neither may last across a yield
@@ -73,14 +75,16 @@ class Path:
                     exact, point = form.longs(), point.lengthened(wholly=False)
                 iteration = Iteration(form, data, exact, point)
                 following = self._step(iteration, factors)
-            if following is None:
-                self.point = point
+            if following is None or iteration.step_error > _ACCURATE or gambles:
+                # Rough steps often still reach the face, and cost little beside the next arithmetic.
+                self.point, gambles = self.point or point, gambles + 1
+            if following is None or gambles > _MOST_GAMBLES:
                 return
             self.last = iteration
             if TRACE:
                 i = iteration
                 print(
-                    f"{type(factors).__name__[0]}{'x' if exact is not data else ' '} {len(gaps):3} mu {float(i.mu):.1e} p {float(largest(i.primal)):.1e} d {float(i.dual_error):.1e} err {float(i.error):.1e} tau {float(self.tau):.1e} len {float(i.length):.3f} lin {i.system.error:.1e} {i.system.raw_errors[0]:.0e} {i.system.raw_errors[1]:.0e} bal {self.balance:.0e} v {float(largest(i.v)):.0e} y {float(largest(i.y)):.0e} unclear {(np.minimum(abs(_shares(i)), abs(1 - _shares(i))) > 0.1).sum()}"
+                    f"{type(factors).__name__[0]}{'x' if exact is not data else ' '} {len(gaps):3} mu {float(i.mu):.1e} p {float(largest(i.primal)):.1e} d {float(i.dual_error):.1e} err {float(i.error):.1e} tau {float(self.tau):.1e} len {float(i.length):.3f} lin {i.step_error:.1e} {i.system.raw_errors[0]:.0e} {i.system.raw_errors[1]:.0e} bal {self.balance:.0e} v {float(largest(i.v)):.0e} y {float(largest(i.y)):.0e} unclear {(np.minimum(abs(_shares(i)), abs(1 - _shares(i))) > 0.1).sum()}"
                 )
             self.advance(f"error {mpfr(iteration.error):.0e}")
             if self._worth_rounding(iteration):
@@ -90,7 +94,7 @@ class Path:
             if len(gaps) > _PATIENCE and not gaps[-1] < gaps[-_PATIENCE] / 2:
                 return
             if gaps[-1] < mpfr(2) ** (40 - bits):
-                self.point = point
+                self.point = self.point or point
                 return
             self.tau *= iteration.tau
             if self.tau < 1e-6 and following.mu > 3 * point.mu:
@@ -98,7 +102,7 @@ class Path:
             point = following
 
     def _step(self, iteration: Iteration, factors: Factorisation) -> Point | None:
-        """Only accurate steps are taken. Regularisation moves to the block that can better bear it."""
+        """None if the step is not even roughly right. Regularisation moves to the block that can better bear it."""
         for _ in range(_RETRIES):
             self.deadline.check()
             try:
@@ -109,13 +113,9 @@ class Path:
             dual, primal = np.maximum(iteration.system.raw_errors, 1e-12)
             change = float(np.clip(np.sqrt(primal / dual), 1e-4, 1e4)) if max(dual, primal) > 0.01 else 1
             self.balance *= change
-            if iteration.system.error < 0.5 and following.mu > 0:
-                return following
-            if TRACE:
-                print("  retry", iteration.system.error, dual, primal)
-            if 0.5 < change < 2:
+            if iteration.step_error < _ACCURATE or 0.3 < change < 3:
                 break
-        return None
+        return following if iteration.step_error < _ROUGH and following.mu > 0 else None
 
     def _worth_rounding(self, iteration: Iteration) -> bool:
         shares, error = _shares(iteration), mpfr(iteration.error)

@@ -1,0 +1,72 @@
+"""Solve one problem in a process of its own, and report on it. The other solve benchmarks call this.
+
+Usage: python benchmarks/solve_worker.py verified-ipm|highs PROBLEM SECONDS
+"""
+
+import json
+import math
+import os
+import resource
+import subprocess
+import sys
+import time
+from pathlib import Path
+
+DATA = Path(__file__).resolve().parents[2] / "shared" / "data"
+MEMORY = 4 * 2**30
+ONE_THREAD = {"OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1"}
+START_UP = 2  # seconds of grace for loading libraries, which is not timed
+
+
+def measure(solver, problem, limit):
+    """The worker's report. `seconds` is processor time, with reading and without start-up."""
+    command = [sys.executable, __file__, solver, str(problem), str(limit)]
+    done = subprocess.run(command, capture_output=True, text=True, env=os.environ | ONE_THREAD)
+    if done.returncode == 0:
+        return json.loads(done.stdout.splitlines()[-1])
+    reason = "stopped at the limit" if done.returncode < 0 else done.stderr.strip().splitlines()[-1]
+    return {"status": "unknown" if done.returncode < 0 else "crashed", "reason": reason, "seconds": limit}
+
+
+def verified_ipm_report(source):
+    import verified_ipm.formats.mps
+    import verified_ipm.rounding.float_digits
+    import verified_ipm.solver.programs  # noqa: F401
+    from verified_ipm.errors import InputError
+    from verified_ipm.solver import solve
+
+    started = time.process_time()
+    try:
+        answer = solve(source)
+    except InputError as error:
+        return {"status": "refused", "reason": error.cause, "seconds": time.process_time() - started}
+    report = {"status": answer.status, "reason": answer.reason, "seconds": time.process_time() - started}
+    numbers = [*answer.x.values(), *answer.y.values()]
+    return report | {
+        "objective": None
+        if answer.objective is None
+        else [hex(k) for k in answer.objective.as_integer_ratio()],
+        "partition": answer.partition is not None,
+        "answer_bits": sum(v.numerator.bit_length() + v.denominator.bit_length() for v in numbers if v),
+    }
+
+
+def highs_report(source):
+    import highspy
+
+    highs = highspy.Highs()
+    highs.setOptionValue("output_flag", False)
+    highs.setOptionValue("threads", 1)
+    started = time.process_time()
+    highs.readModel(source)
+    highs.run()
+    solved = highs.getModelStatus() == highspy.HighsModelStatus.kOptimal
+    return {"status": "optimal" if solved else "unknown", "seconds": time.process_time() - started}
+
+
+if __name__ == "__main__":
+    name, path, seconds = sys.argv[1:]
+    resource.setrlimit(resource.RLIMIT_CPU, (math.ceil(float(seconds)) + START_UP,) * 2)
+    resource.setrlimit(resource.RLIMIT_AS, (MEMORY, MEMORY))
+    result = highs_report(path) if name == "highs" else verified_ipm_report(path)
+    print(json.dumps(result | {"mebibytes": resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024}))

@@ -1,0 +1,84 @@
+"""Many digits of a square system's solution from a float64 factorisation, with exact residuals in int64.
+
+Each step gives far fewer bits than a fixed-point step, but runs in compiled code.
+"""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+from gmpy2 import mpz
+from scipy.sparse import csc_array, csr_array
+from scipy.sparse.linalg import splu
+
+from .model import Line
+
+_MOST_SIZE = 400  # bits in an entry; beyond that the limbs cost more than they save
+
+
+class TooInexact(Exception):
+    """Float64 cannot give digits of this width."""
+
+
+class FloatDigits:
+    """`rows` is square and nonsingular, with integer entries below about 2^size. A digit has `width` bits."""
+
+    def __init__(self, rows: list[Line], size: int, width: int) -> None:
+        if size > _MOST_SIZE:
+            raise TooInexact
+        self.n, self.width = len(rows), width
+        self.limbs = (size + 40) // width + 2
+        values = [value for row in rows for _, value in row]
+        i = np.repeat(np.arange(self.n), [len(row) for row in rows])
+        j = np.array([j for row in rows for j, _ in row])
+        parts = self._split(values)
+        level, entry = np.nonzero(parts)
+        shape = (self.limbs * self.n, self.n)
+        self.stacked = csr_array((parts[level, entry], (level * self.n + i[entry], j[entry])), shape=shape)
+        self.place_values = np.exp2(width * np.arange(self.limbs, dtype=float))
+        # The largest digit whose products can be summed without overflow.
+        self.largest = 2.0**61 / float(abs(self.stacked).sum(axis=1).max())
+        try:
+            self.factors = splu(csc_array((self.place_values @ parts, (i, j)), shape=(self.n, self.n)))
+        except RuntimeError as error:
+            raise TooInexact from error
+
+    def _split(self, values: list[Any]) -> np.ndarray:
+        """One row for each limb, the lowest first. The limbs of a number all have its sign."""
+        count = self.width // 8
+        raw = b"".join([int(abs(value)).to_bytes(self.limbs * count, "little") for value in values])
+        parts = np.frombuffer(raw, np.uint8).reshape(len(values), self.limbs, count) @ 256 ** np.arange(count)
+        return np.ascontiguousarray(parts.T * np.array([-1 if value < 0 else 1 for value in values]))
+
+    def extend(
+        self, residual: list[Any], steps: int, poll: Callable[[], None]
+    ) -> tuple[list[Any], list[Any]]:
+        """Integers d and r with rows·d + r = 2^(steps·width)·residual, and r about as small as the entries."""
+        if max(value.bit_length() for value in residual) > (self.limbs - 1) * self.width:
+            raise TooInexact
+        width, half = self.width, 1 << self.width - 1
+        rest, digits = self._split(residual), np.empty((steps, self.n), dtype=np.int64)
+        for step in range(steps):
+            poll()
+            digit = np.rint(self.factors.solve(self.place_values @ rest * 2.0**width))
+            if rest[-1].any() or not np.abs(digit).max() < self.largest:
+                raise TooInexact
+            digits[step] = digit
+            following = -(self.stacked @ digits[step]).reshape(rest.shape)
+            following[1:] += rest[:-1]
+            rest = following
+            for level in range(self.limbs - 1):
+                carry = rest[level] + half >> width
+                rest[level] -= carry << width
+                rest[level + 1] += carry
+        return self._join(digits[::-1]), self._join(rest)
+
+    def _join(self, limbs: np.ndarray) -> list[Any]:
+        """The number in each column. Its limbs may have any size and sign, and are used up."""
+        for level in range(len(limbs) - 1):
+            limbs[level + 1] += limbs[level] >> self.width
+        low = np.ascontiguousarray(limbs[:-1].T, dtype="<u4").view(np.uint8).reshape(self.n, -1, 4)
+        low = np.ascontiguousarray(low[:, :, : self.width // 8])
+        shift = self.width * (len(limbs) - 1)
+        pairs = zip(limbs[-1].tolist(), low, strict=True)
+        return [(mpz(top) << shift) + mpz.from_bytes(raw.tobytes(), "little") for top, raw in pairs]
