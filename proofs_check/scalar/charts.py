@@ -26,10 +26,19 @@ def chart_for(box: Box, domain: Box) -> Chart:
     )
 
 
+def chart_near_zero(box: Box) -> Chart:
+    """u = x, for each variable that comes down to 0 without reaching it."""
+    return tuple(
+        (name, 1, -1) for name, part in box.items() if part.lo == 0 and part.lo_open and part.hi <= 1
+    )
+
+
 def box_in(chart: Chart, box: Box) -> Box:
     """The image of the box, or for whole numbers a little more."""
     image = dict(box)
     for name, sign, degree in chart:
+        if degree < 0:
+            continue
         far = box[name] if sign > 0 else -box[name]
         bits = 64 + 2 * far.bits
         ends = _inverse(far.hi, degree, bits, 0), _inverse(far.lo, degree, bits, 1)

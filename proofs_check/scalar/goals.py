@@ -11,7 +11,7 @@ from verified_ipm.expressions import Expression, exact_value
 from verified_ipm.theory.claims import Relation
 
 from . import algebra
-from .charts import Chart, Origins, box_in, chart_for, origins_for, rest_in, shifted
+from .charts import Chart, Origins, box_in, chart_for, chart_near_zero, origins_for, rest_in, shifted
 from .forms import Form
 from .ranges import Box
 from .tape import Tape
@@ -66,6 +66,10 @@ class Goal:
                 yield form, box_in(other, box)
         if chart and self._transcendental and (form := self._form(expression, chart, by_growth=True)):
             yield form, image
+        if near := chart_near_zero(box):
+            for by_growth in dict.fromkeys((False, self._transcendental)):
+                if form := self._form(expression, chart + near, by_growth=by_growth):
+                    yield form, image
         if origins := origins_for(box, self.domain):
             chart = tuple(item for item in chart if item[0] not in dict(origins))
             moved = {

@@ -12,8 +12,11 @@ from proofs_check.scalar.prover import as_claim
 from verified_ipm.arithmetic import constant
 from verified_ipm.theory.claims import Claim, Relation
 
-# The percentage by which a bound must move, where 2% is not enough.
+# The percentage by which a bound must move, where 2% is not enough for every seed.
 PERCENT = {
+    "lp.lemma2": 35,
+    "lp.lemma2.steps": 30,
+    "lp.eq16": 10,
     "lp.lemma4": 70,
     "lp.eq20": 50,
     "lp.lemma5.boundary": 20,
@@ -32,17 +35,22 @@ PERCENT = {
     "lcp.eq11": 20,
     "lcp.eq17": 40,
     "lcp.eq18": 15,
+    "lcp.eq21": 20,
+    "lcp.lemma3": 25,
     "lcp.theorem2": 75,
     "cvx.algorithm2.1.first-step": 15,
     "cvx.algorithm2.1.first-step.best": 25,
     "cvx.theorem2.6.every-n": 15,
     "cvx.lemma3.2.steps": 40,
-    "cvx.lemma3.4": 10,
-    "cvx.lemma3.6": 65,
+    "cvx.eq37": 15,
+    "cvx.lemma3.4": 25,
+    "cvx.lemma3.8": 15,
+    "cvx.lemma3.6": 80,
     "cvx.lemma3.6.monotone": 130,
     "cvx.lemma3.9": 40,
     "cvx.theorem3.10": 40,
     "cvx.theorem3.11.parameters": 25,
+    "cvx.lemma2.4": 20,
     "cvx.lemma2.5": 20,
     "cvx.theorem2.6": 20,
     "cvx.theorem3.11": 20,

@@ -9,6 +9,8 @@ from proofs_check.cli import main
 from verified_ipm import InputError
 from verified_ipm.theory.parameters import PARAMETERS
 
+SPIKE = "1/(1 + 1e30*(kappa - 3.14159)^2 + 1e9*(n - 9)^2)/n/(kappa + 1)"
+
 
 def params(capsys, *words):
     status = main(["params", *words, "--json"])
@@ -91,13 +93,7 @@ def test_the_failing_n_is_the_least(text, theta):
         ("lcp", {"theta": "1"}, 1),
         ("lcp", {"theta": "2"}, 1),
         ("lcp", {"tau": "1/10"}, 1),
-        (
-            "lcp",
-            {
-                "theta": "1/((9*kappa + 8)*sqrt(n)) + 1/(1 + 1e30*(kappa - 3.14159)^2 + 1e9*(n - 9)^2)/n/(kappa + 1)"
-            },
-            9,
-        ),
+        ("lcp", {"theta": PARAMETERS["lcp"].theta + " + " + SPIKE}, 9),
         ("convex-pd", {"n_min": 1}, 1),
         ("convex-pd", {"tau": "1"}, 4),
         ("convex-pd", {"tau": "3"}, 4),

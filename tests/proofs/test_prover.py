@@ -29,6 +29,9 @@ REAL, TINY = "(-inf, inf)", Fraction(1, 10**40)
         (lambda x: 0 < 1 / (3 * x - 1), {"x": "(1/3, inf)"}),
         (lambda x: 0 <= sqrt(x - Fraction(1, 10)), {"x": "[0.1, 7]"}),
         (lambda n: 0 < (2 * n - 7) ** 2, {"n": "integers (-inf, inf)"}),
+        (lambda x: given(Fraction(1, 3) < x, x <= 2).then(0 < 3 * x - 1, x * x <= 4), {"x": REAL}),
+        (lambda x: -1 < x * log(x), {"x": "(0, inf)"}),
+        (lambda x: sqrt(2) * x < log(5) * x, {"x": "(0, 9]"}),
         (lambda x: given(2 <= x).then(3 < x * x), {"x": REAL}),
         (lambda x: sqrt(x * x + 2 * x + 1) == x + 1, {"x": "[0, 5]"}),
         (lambda v: direction("t^2", v) == (1 - v**4) / (2 * v**3), {"v": "(0, inf)"}),
@@ -51,6 +54,8 @@ def test_true_claims_are_proved(claim, ranges):
         (lambda x: 0 <= x**4 - TINY * x * x, {"x": "[-1, 1]"}, None),
         (lambda x: log(x) < 100, {"x": "[1, inf)"}, None),
         (lambda x: x == x * (1 + TINY), {"x": "[1, 2]"}, 1),
+        (lambda x: given(x <= 1).then(x < 1), {"x": REAL}, 1),
+        (lambda x: given(-2 <= x).then(x * x < 4), {"x": "(-inf, 0]"}, -2),
         (lambda x: x < 1, {"x": "[0, 1]"}, 1),
     ],
 )
@@ -112,7 +117,7 @@ def random_problems(seed, count):
         text = random_text(rng, rng.randint(1, 3))
         picks = (sorted(rng.sample(range(len(ends)), 2)) for _ in "xy")
         ranges = {
-            name: f"{rng.choice(['', '', 'integers '])}{rng.choice('[(')}{ends[i]}, {ends[j]}{rng.choice('])')}"
+            name: f"{rng.choice(['[', '(', '[', 'integers ('])}{ends[i]}, {ends[j]}{rng.choice('])')}"
             for name, (i, j) in zip("xy", picks, strict=True)
         }
         try:

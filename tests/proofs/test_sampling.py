@@ -4,7 +4,7 @@ import pytest
 from hypothesis import given as for_all
 from hypothesis import strategies as st
 
-from proofs_check import at_most, given, less, norm, sample, strategies
+from proofs_check import at_most, given, less, norm, number, sample, sqrt, strategies
 from verified_ipm import InputError
 from verified_ipm.arithmetic import Ball
 
@@ -46,6 +46,11 @@ def test_a_true_claim_is_only_tested_and_counts_only_cases_that_meet_the_hypothe
     assert not finding.replay()
 
 
+def test_constants_combine_with_balls():
+    finding = sample(lambda k: less(k * number(HALF), sqrt(17)), st.integers(1, 9))
+    assert finding.counterexample == {"case": 9}
+
+
 def test_a_hypothesis_that_nothing_meets_is_no_test():
     assert sample(lambda k: given(less(k, 0)).then(less(1, 0)), st.integers(1, 9)).outcome == "undecided"
 
@@ -65,6 +70,7 @@ def test_a_counterexample_is_small_and_replays():
     [
         (lambda: sample(lambda k: k < 5, st.integers(1, 9)), "state a claim"),
         (lambda: sample(lambda k: less(k, 0.5), st.integers(1, 9)), "no floats"),
+        (lambda: sample(lambda k: less(k * HALF, 5), st.integers(1, 9)), "wrap it in number"),
         (lambda: sample(lambda k: less(k, 5), [1, 2]), "strategy"),
         (lambda: sample(lambda case: less(case.step.end.delta, 1), strategies.points(delta=1)), "no M"),
         (lambda: strategies.points(delta=0.5), "Fraction"),
