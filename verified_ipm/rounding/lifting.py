@@ -95,12 +95,13 @@ class Lifting:
         self.widths = (24, 16, 8)
         self.digits: list[tuple[int, list[Any]]] = []
         self.residual_bits = max((value.bit_length() for value in self.side), default=0)
-        self._step(max(system.size + system.bits - self.residual_bits, 0))
+        self._step()
         if max((v.bit_length() for v in self.residual), default=0) > self.residual_bits + system.bits // 2:
             raise NoSolution
 
-    def _step(self, shift: int) -> None:
+    def _step(self) -> None:
         system = self.system
+        shift = max(system.size + system.bits - self.residual_bits, 0)
         system.poll()
         residual = [value << shift for value in self.residual]
         digit = substitute(system.pivots, [r >> system.size for r in residual], len(self.given), system.bits)
@@ -185,7 +186,7 @@ class Lifting:
             if self.point > _FLOATS_PAY_FROM and len(system.pivots) > 30:
                 self._lift_in_floats(goal)
             while self.point <= goal:
-                self._step(system.size + system.bits - self.residual_bits)
+                self._step()
 
     def _satisfied_modulo_prime(self, values: list[Any]) -> bool:
         """A cheap guard against a chance fit. The checker has the last word."""

@@ -14,7 +14,7 @@ from ..problems import Certificate
 from ..problems.certificate import by_name
 from .equations import FaceEquations
 from .faces import LOOSE, LOWER, UPPER, Face, multipliers_of, values_of
-from .lifting import Lifting, NoSolution
+from .lifting import NoSolution
 from .model import Model, to_fraction
 from .reconstruction import Reconstruction
 
@@ -26,24 +26,20 @@ def optimum_on(model: Model, face: Face, deadline: Deadline) -> Answer | None:
     fallback = None
     for _ in range(face.repairs + 1):
         try:
-            equations = FaceEquations(model, face, deadline.check)
-            liftings, faults = _first_digits(equations)
-            if not faults:
-                reconstruction = Reconstruction()
-                return _certify(
-                    model, *equations.point([lifting.exact(reconstruction) for lifting in liftings])
-                )
+            answer, faults = _attempt(FaceEquations(model, face, deadline.check))
         except NoSolution:
             if fallback is None:
                 return None
             face, fallback = fallback, None
         else:
+            if not faults:
+                return answer
             face, fallback = _repaired(face, faults)
     return None
 
 
-def _first_digits(equations: FaceEquations) -> tuple[list[Lifting], dict[int, int]]:
-    """One step of lifting shows nearly every fault, before the long work."""
+def _attempt(equations: FaceEquations) -> tuple[Answer | None, dict[int, int]]:
+    """The first digits show nearly every fault, before the long work of lifting."""
     model, face = equations.model, equations.face
     readable = model.n + model.m <= _SMALL and equations.has_freedom
     for shorten in [*map(_to_digits, (1, 3, 7) if readable else ()), mpq]:
@@ -51,8 +47,10 @@ def _first_digits(equations: FaceEquations) -> tuple[list[Lifting], dict[int, in
         with context(precision=face.bits):
             faults = _faults(model, face, *equations.point([lifting.approximation() for lifting in liftings]))
         if not faults:
-            break
-    return liftings, faults
+            reconstruction = Reconstruction()
+            if answer := _certify(model, *equations.point([part.exact(reconstruction) for part in liftings])):
+                return answer, faults
+    return None, faults
 
 
 def _to_digits(digits: int) -> Callable[[Any], Any]:

@@ -10,9 +10,12 @@ def equilibrate(
     m, n = shape
     row_counts, column_counts = np.bincount(rows, minlength=m), np.bincount(columns, minlength=n)
     column_shift = np.zeros(n)
-    for _ in range(4):  # geometric means first: they undo a bad choice of units, which maxima cannot
+    for _ in range(60):  # geometric means first: they undo a bad choice of units, which maxima cannot
         row_shift = -np.bincount(rows, logs + column_shift[columns], m) / np.maximum(row_counts, 1)
+        before = column_shift
         column_shift = -np.bincount(columns, logs + row_shift[rows], n) / np.maximum(column_counts, 1)
+        if np.abs(column_shift - before).max(initial=0) < 1:
+            break
     for _ in range(8):  # then arithmetic means, which a few negligible entries do not drag down
         sizes = np.exp2(np.clip(logs + row_shift[rows] + column_shift[columns], -400, 400))
         means = np.where(row_counts, np.bincount(rows, sizes, m) / np.maximum(row_counts, 1), 1)

@@ -4,7 +4,7 @@ Minimise cᵀv + ½vᵀQv subject to Bv = b and sign·(v[index] − bound) ≥ 0
 fixed, then a slack for each inequality row. Rows with no bound are left out.
 """
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
@@ -14,23 +14,11 @@ from scipy.sparse import csr_array
 
 from ..rounding.model import Line, Model, multiply
 from ..rounding.scaling import equilibrate
+from .arrays import LongMatrix, Numbers, powers_of_two
 
 _ZERO = mpq(0)
+_WIDE_SPREAD = 25
 _FLOAT_RANGE = 150  # log₂ of the largest scaled number that leaves float64 room to work
-
-
-class LongMatrix:
-    """A sparse matrix of `mpfr` numbers, which SciPy cannot hold."""
-
-    def __init__(
-        self, rows: np.ndarray, columns: np.ndarray, data: np.ndarray, shape: tuple[int, int]
-    ) -> None:
-        self.rows, self.columns, self.data, self.shape = rows, columns, data, shape
-
-    def __matmul__(self, vector: np.ndarray) -> np.ndarray:
-        product = np.full(self.shape[0], mpfr(0), dtype=object)
-        np.add.at(product, self.rows, self.data * vector[self.columns])
-        return product
 
 
 @dataclass(frozen=True)
@@ -41,41 +29,6 @@ class Data:
     b: np.ndarray
     c: np.ndarray
     bound: np.ndarray
-
-
-@dataclass(frozen=True)
-class _Numbers:
-    """Exact numbers of any size, each to be multiplied by a power of two. Shared ones are converted once."""
-
-    distinct: list[Any]
-    places: np.ndarray
-    mantissas: np.ndarray
-    exponents: np.ndarray
-    shifts: np.ndarray | int = 0
-
-    @staticmethod
-    def of(values: list[Any]) -> "_Numbers":
-        identities = np.fromiter(map(id, values), np.uint64, len(values))
-        _, firsts, places = np.unique(identities, return_index=True, return_inverse=True)
-        distinct = [values[k] for k in firsts.tolist()]
-        sizes = [value.numerator.bit_length() - value.denominator.bit_length() for value in distinct]
-        exponents = [size if abs(size) > 900 else 0 for size in sizes]
-        mantissas = [float(v / mpq(2) ** e if e else v) for v, e in zip(distinct, exponents, strict=True)]
-        return _Numbers(distinct, places, np.array(mantissas)[places], np.array(exponents, np.int64)[places])
-
-    def shifted(self, shifts: np.ndarray | int) -> "_Numbers":
-        return replace(self, shifts=self.shifts + shifts)
-
-    def logs(self) -> np.ndarray:
-        """Of those that are not 0."""
-        nonzero = self.mantissas != 0
-        return np.log2(np.abs(self.mantissas[nonzero])) + (self.exponents + self.shifts)[nonzero]
-
-    def floats(self) -> np.ndarray:
-        return np.ldexp(self.mantissas, self.exponents + self.shifts)
-
-    def longs(self) -> np.ndarray:
-        return np.array(list(map(mpfr, self.distinct)), dtype=object)[self.places] * _powers(self.shifts)
 
 
 class Form:
@@ -113,17 +66,36 @@ class Form:
         self._i = np.concatenate([i, slack_rows]).astype(np.int64)
         self._j = np.concatenate([j, np.arange(len(self.kept_columns), width)])
         self._entries = entries.shifted(row_shift[i] + shift[j])
+        parts = Numbers.of(b), Numbers.of(bound), Numbers.of(c), bends
+        whole = np.zeros(m + width, dtype=np.int64)
+        self._choose_units(parts, row_shift, shift, whole, whole)
+        if self.spread > _WIDE_SPREAD:  # parts that share no row may be in unrelated units
+            links = np.concatenate([self._i, m + self._qi]), m + np.concatenate([self._j, self._qj])
+            blocks = _components(self._i, m + self._j, m + width)
+            self._choose_units(parts, row_shift, shift, blocks, _components(*links, m + width))
 
-        sides, bounds = _Numbers.of(b).shifted(row_shift), _Numbers.of(bound).shifted(-shift[self.index])
-        primal = _typical(np.concatenate([sides.logs(), bounds.logs()]))
-        costs, bends = (
-            _Numbers.of(c).shifted(shift),
-            bends.shifted(shift[self._qi] + shift[self._qj] + primal),
-        )
-        dual = _typical(np.concatenate([costs.logs(), bends.logs()]))
-        self._b, self._bound = sides.shifted(-primal), bounds.shifted(-primal)
-        self._c, self._bends = costs.shifted(-dual), bends.shifted(-dual)
-        self._x_shift, self._y_shift = column_shift + primal, row_shift + dual
+    def _choose_units(
+        self,
+        parts: tuple[Numbers, ...],
+        row_shift: np.ndarray,
+        shift: np.ndarray,
+        blocks: np.ndarray,
+        groups: np.ndarray,
+    ) -> None:
+        """One unit for the values in each block, and one for the objective in each group of blocks."""
+        (b, bound, c, bends), m = parts, self.shape[0]
+        # Right sides say more than the bounds of variables, which are often just large numbers.
+        bounds, on_slack = bound.shifted(-shift[self.index]), self.index >= len(self.kept_columns)
+        places = blocks[m + self.index]
+        primal = _medians(len(blocks), [(bounds, places)], 0)
+        sides = [(b.shifted(row_shift), blocks[:m]), (bounds, np.where(on_slack, places, -1))]
+        primal = _medians(len(blocks), sides, primal)[blocks]
+        row_shift, shift = row_shift - primal[:m], shift + primal[m:]
+        self._b, self._bound = b.shifted(row_shift), bound.shifted(-shift[self.index])
+        c, bends = c.shifted(shift), bends.shifted(shift[self._qi] + shift[self._qj])
+        dual = _medians(len(groups), [(c, groups[m:]), (bends, groups[m + self._qi])], 0)[groups]
+        self._c, self._bends = c.shifted(-dual[m:]), bends.shifted(-dual[m + self._qi])
+        self._x_shift, self._y_shift = shift[: len(self.kept_columns)], row_shift + dual[:m]
 
     @property
     def spread(self) -> float:
@@ -165,24 +137,33 @@ class Form:
     def unscale(self, v: np.ndarray, y: np.ndarray) -> tuple[list[Any], list[Any]]:
         """The model's x and y, with 0 for what is fixed or left out."""
         x, prices = np.zeros(self.model.n, dtype=object), np.zeros(self.model.m, dtype=object)
-        x[self.kept_columns] = v[: len(self.kept_columns)] * _powers(self._x_shift)
-        prices[self.kept_rows] = y * _powers(self._y_shift)
+        x[self.kept_columns] = v[: len(self.kept_columns)] * powers_of_two(self._x_shift)
+        prices[self.kept_rows] = y * powers_of_two(self._y_shift)
         return x.tolist(), prices.tolist()
 
 
-def _triplets(lines: list[Line], place: np.ndarray) -> tuple[np.ndarray, np.ndarray, _Numbers]:
+def _triplets(lines: list[Line], place: np.ndarray) -> tuple[np.ndarray, np.ndarray, Numbers]:
     rows = np.repeat(np.arange(len(lines)), np.array([len(line) for line in lines], dtype=np.int64))
     columns = place[np.array([j for line in lines for j, _ in line], dtype=np.int64)]
     values = [value for line in lines for _, value in line]
     if not (kept := columns >= 0).all():
         rows, columns, values = rows[kept], columns[kept], [values[k] for k in np.flatnonzero(kept).tolist()]
-    return rows, columns, _Numbers.of(values)
+    return rows, columns, Numbers.of(values)
 
 
-def _typical(logs: np.ndarray) -> int:
-    return round(float(np.median(logs))) if len(logs) else 0
+def _medians(count: int, parts: list[tuple[Numbers, np.ndarray]], otherwise: Any) -> np.ndarray:
+    """For each label from 0 up, the median log₂ of the nonzero numbers that carry it."""
+    logs = np.concatenate([numbers.logs() for numbers, _ in parts])
+    labels = np.concatenate([labels[numbers.mantissas != 0] for numbers, labels in parts])
+    order = np.lexsort((logs, labels))
+    present, firsts, sizes = np.unique(labels[order], return_index=True, return_counts=True)
+    medians = np.zeros(count, dtype=np.int64) + otherwise
+    medians[present[present >= 0]] = np.rint(logs[order][firsts + (sizes - 1) // 2])[present >= 0]
+    return medians
 
 
-def _powers(shifts: np.ndarray | int) -> np.ndarray:
-    distinct, places = np.unique(shifts, return_inverse=True)
-    return np.array([mpfr(2) ** int(shift) for shift in distinct], dtype=object)[places]
+def _components(ends: np.ndarray, other_ends: np.ndarray, count: int) -> np.ndarray:
+    from scipy.sparse.csgraph import connected_components  # slow to load, and seldom needed
+
+    graph = csr_array((np.ones(len(ends)), (ends, other_ends)), shape=(count, count))
+    return np.asarray(connected_components(graph, directed=False)[1])
