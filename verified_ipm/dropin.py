@@ -123,7 +123,7 @@ def _matrix(values: Any) -> Any:
 
 def _vector(values: Any) -> Any:
     """SciPy takes a lone number, or a single row or column, as a vector."""
-    if values is None or getattr(values, "shape", ()):
+    if values is None or getattr(values, "ndim", 0):
         return _matrix(values)
     if not isinstance(values, list | tuple | range):
         return [values]

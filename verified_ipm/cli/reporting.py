@@ -23,12 +23,12 @@ def wants_history(arguments: argparse.Namespace) -> bool:
 
 def save_reports(result: object, arguments: argparse.Namespace) -> None:
     if wants_history(arguments):
-        from ..reports import export, write_report
+        from ..reports import export_report, write_report
 
         if arguments.report:
             write_report(result, arguments.report)
         if arguments.export:
-            export(result, arguments.export)
+            export_report(result, arguments.export)
 
 
 def _folder(path: str) -> str:

@@ -1,14 +1,15 @@
 """`verified-ipm study`: a sweep over problems, methods and parameters."""
 
 import argparse
+import sys
 from collections.abc import Iterator
 from concurrent.futures import Executor
 from contextlib import contextmanager
 
 from ..errors import InputError
-from ..studies import Study, study
+from ..studies import Cell, Study, study
 from .reporting import add_report_options, save_reports
-from .shell import Exit, Reply
+from .shell import Exit, Reply, printable
 
 _SECONDS_TO_CONNECT = 10
 
@@ -36,11 +37,25 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 def execute(arguments: argparse.Namespace) -> Reply:
     with _executor(arguments.dask) as executor:
-        result = study(arguments.spec, output=arguments.output, jobs=arguments.jobs, executor=executor)
+        if on_terminal := sys.stderr.isatty():  # the progress bar appears only once a cell has ended
+            print("Ctrl-C stops the study, and the same command resumes it.", file=sys.stderr)
+        result = study(
+            arguments.spec,
+            output=arguments.output,
+            jobs=arguments.jobs,
+            executor=executor,
+            on_cell=None if on_terminal else _log,
+        )
     save_reports(result, arguments)
     return Reply(
         Exit.ESTABLISHED if result.complete else Exit.UNDECIDED, lambda: _text(result), result.to_json
     )
+
+
+def _log(cell: Cell, number: int, count: int) -> None:
+    """A batch job's log has no progress bar."""
+    outcome = cell.result.get("verdict") or f"failed: {cell.error}"
+    print(printable(f"[{number}/{count}] {cell.label}: {outcome}"), file=sys.stderr, flush=True)
 
 
 @contextmanager

@@ -15,7 +15,7 @@ from .words import file_stems
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-__all__ = ["export", "figures", "notebook_html", "tables", "write_report"]
+__all__ = ["export_report", "notebook_html", "report_figures", "report_tables", "write_report"]
 
 
 def write_report(result: object, path: StrPath) -> None:
@@ -27,7 +27,7 @@ def write_report(result: object, path: StrPath) -> None:
     write_text(path, document(page_of(result)))
 
 
-def figures(result: object) -> dict[str, "Figure"]:
+def report_figures(result: object) -> dict[str, "Figure"]:
     """The report's plots by name. They are not registered with pyplot.
 
     A logarithmic axis holds log₁₀ of each value, since the values can lie outside the range of a float.
@@ -38,22 +38,22 @@ def figures(result: object) -> dict[str, "Figure"]:
     return dict(zip(file_stems(plot.name for plot in plots), map(draw, plots), strict=True))
 
 
-def tables(result: object) -> dict[str, Table]:
+def report_tables(result: object) -> dict[str, Table]:
     """The report's tables by name, with every row and every digit, and the numbers behind its plots."""
     page = page_of(result)
     whole = [*page.data(), *page.tables]
     return dict(zip(file_stems(table.title for table in whole), whole, strict=True))
 
 
-def export(result: object, folder: StrPath) -> list[Path]:
+def export_report(result: object, folder: StrPath) -> list[Path]:
     """Write each plot as SVG and PDF, and each table as CSV and LaTeX. Returns the files."""
     from .drawing import rendered
 
     contents = {}
-    for name, table in tables(result).items():
+    for name, table in report_tables(result).items():
         contents[f"{name}.csv"] = csv_text(table).encode("utf-8-sig")  # without the mark, Excel garbles φ
         contents[f"{name}.tex"] = latex_text(table).encode()
-    for name, figure in figures(result).items():
+    for name, figure in report_figures(result).items():
         contents |= {f"{name}.{kind}": rendered(figure, kind) for kind in ("svg", "pdf")}
     make_folder(folder)
     for name, content in contents.items():

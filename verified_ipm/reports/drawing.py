@@ -62,7 +62,7 @@ def _lay_out(figure: Figure, legend_rows: int, label_depth: float) -> None:
 def _slant_depth(plot: Plot) -> float:
     """The room that the categories' names take if they must be slanted, and otherwise 0."""
     longest = min(_LONGEST_CATEGORY, max(map(len, plot.categories), default=0))
-    return 0.05 * longest if (longest + 2) * len(plot.categories) > 60 else 0
+    return 0.05 * longest if (longest + 2) * len(plot.categories) > 70 else 0
 
 
 def _series(axes: Axes, plot: Plot, series: Series, index: int) -> tuple[str, Line2D]:
@@ -71,15 +71,16 @@ def _series(axes: Axes, plot: Plot, series: Series, index: int) -> tuple[str, Li
     own = (index if series.colour is None else series.colour) % len(_COLOURS)
     drawn = [False, *(math.isfinite(y) for _, y in points), False]
     lone = [k for k in range(len(points)) if drawn[k : k + 3] == [False, True, False]]
+    few = max(len(other.points) for other in plot.series) <= _MOST_MARKED or bool(plot.categories)
     (line,) = axes.plot(
         [x for x, _ in points],
         [y for _, y in points],
         color=_BOUND if series.bound and series.colour is None else _COLOURS[own],
         linestyle="none" if plot.categories else "--" if series.bound else "-",
         linewidth=1 if series.bound else 1.4,
-        marker=_MARKERS[own] if len(points) <= _MOST_MARKED or lone else "none",
-        markevery=None if len(points) <= _MOST_MARKED or plot.categories else lone,
-        markersize=6.5 if series.bound else 3.5,
+        marker=_MARKERS[own] if few or lone else "none",
+        markevery=None if few else lone,
+        markersize=6 if series.bound or plot.categories else 3.5,
         markerfacecolor="none" if series.bound else None,
         label=legible(series.label),
     )
@@ -137,7 +138,7 @@ def _y_axis(axes: Axes, plot: Plot) -> None:
         margin = 0.05 * (high - low) or 1
         axes.yaxis.set_major_locator(MaxNLocator(6, integer=high > 4, steps=[1, 2, 2.5, 5, 10]))
         axes.yaxis.set_major_formatter(FuncFormatter(lambda y, _: f"{y:.7g}"))
-    axes.set_ylim(low - margin if plot.log or low < 0 else 0, high + margin)
+    axes.set_ylim(low - margin if plot.log or low < 0 or low == high else 0, high + margin)
 
 
 def _legend(figure: Figure, entries: list[tuple[str, Line2D]]) -> int:

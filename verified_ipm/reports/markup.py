@@ -35,10 +35,12 @@ def fragment(page: Page) -> str:
         *(_table(table, _LEAD_ROWS) for table in page.lead),
         "<h2>Settings</h2>" + _facts(page.settings) if page.settings else "",
     ]
+    tables = [_table(table, _OPEN_ROWS) for table in page.tables]
+    parts += tables if page.tables_first else []
     for group, plots in groupby(enumerate(page.plots), lambda item: item[1].group):
         parts += [f'<h2>{_text(group or "Plots")}</h2><div class="plots">']
         parts += [*(_figure(plot, number) for number, plot in plots), "</div>"]
-    parts += [*map(_note, page.remarks), *(_table(table, _OPEN_ROWS) for table in page.tables)]
+    parts += [*map(_note, page.remarks), *([] if page.tables_first else tables)]
     return _styled([*parts, f"<footer>verified-ipm {__version__}</footer>"])
 
 
@@ -70,13 +72,16 @@ def _facts(facts: Sequence[tuple[str, str]]) -> str:
 def _table(table: Table, open_rows: int) -> str:
     rows, notes = table.rows[:_MOST_ROWS], list(table.notes)
     shown = len(rows) if len(rows) <= open_rows * 3 // 2 else open_rows
-    parts = [f"<h2>{_text(table.title, _LONGEST_CELL)}</h2>", _grid(table.columns, rows[:shown])]
+    parts = [
+        f"<h2>{_text(table.title, _LONGEST_CELL)}</h2>",
+        _grid(table.columns, rows[:shown]) if rows else "",
+    ]
     if shown < len(rows):
         summary = f"<summary>{len(rows) - shown} more rows</summary>"
         parts.append(f"<details>{summary}{_grid(table.columns, rows[shown:])}</details>")
     if len(rows) < len(table.rows):
-        notes.append(
-            f"{len(table.rows) - len(rows)} further rows are left out here. --export writes them all."
+        notes.insert(
+            0, f"{len(table.rows) - len(rows)} further rows are left out here. --export writes them all."
         )
     return "\n".join([*parts, *map(_note, notes)])
 

@@ -43,9 +43,10 @@ class Plot:
 
 @dataclass(frozen=True, kw_only=True)
 class Page:
-    """In the order shown. `tone` is "good", "bad" or "open".
+    """In the order shown, unless `tables_first` puts the tables above the plots.
 
-    `lead` holds tables that are shortened for reading. `data` gives them in full, with the plotted numbers.
+    `tone` is "good", "bad" or "open". `lead` holds tables that are shortened for reading, and `data` gives
+    them in full, with the plotted numbers.
     """
 
     title: str
@@ -58,4 +59,5 @@ class Page:
     plots: Sequence[Plot] = ()
     remarks: Sequence[str] = ()
     tables: Sequence[Table] = ()
+    tables_first: bool = False
     data: Callable[[], Sequence[Table]] = tuple

@@ -16,7 +16,7 @@ def height(value: Value, log: bool) -> float:
     if value is None or (isinstance(value, Decimal) and value.is_nan()) or (log and value < 0):
         return math.nan
     if not log:
-        return float(value)
+        return float(value) if -(10**300) < value < 10**300 else math.nan
     if not value:
         return -math.inf
     if isinstance(value, Fraction | int):

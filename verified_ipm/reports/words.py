@@ -19,8 +19,8 @@ def is_number(text: str) -> bool:
 
 
 def is_numeric_column(cells: Iterable[str]) -> bool:
-    """A number may carry a mark or a remark, as in `114 ≠` and `≈0.3 (exact: …)`."""
-    words = [cell.lstrip("≈").split(" ")[0] for cell in cells if cell not in ("", "none") and len(cell) < 70]
+    """A number may carry a mark, as in `114 ≠`."""
+    words = [cell.rstrip(" ≠†") for cell in cells if cell not in ("", "none")]
     return bool(words) and all(map(is_number, words))
 
 

@@ -28,6 +28,7 @@ def study(
     output: StrPath | None = None,
     jobs: int | None = None,
     executor: Executor | None = None,
+    on_cell: Callable[[Cell, int, int], None] | None = None,
     progress: bool = True,
 ) -> Study:
     """Run every cell of `spec`, which is a TOML file or a dict of the same layout.
@@ -37,7 +38,8 @@ def study(
     `.cells`, and for a dict to saving nothing. A cell that fails is recorded, and tried again next time.
 
     The cells run in `jobs` processes, by default one for each core, or on any `concurrent.futures`
-    `executor`, which is left open. Ctrl-C returns what is done.
+    `executor`, which is left open. `on_cell` gets each cell once it is saved, its number among those
+    that this call runs, and their count. Ctrl-C returns what is done.
     """
     if jobs is not None and executor is not None:
         raise InputError("give either jobs or an executor, which has its own number of workers")
@@ -62,11 +64,13 @@ def study(
         progress_bar("study", len(waiting), enabled=progress) as tick,
         closing(_as_they_end(waiting, jobs, executor)) as ended,
     ):
-        for task, cell in ended:
+        for number, (task, cell) in enumerate(ended, 1):
             if folder is not None:
                 save_cell(folder, task, cell)
             cells[task.key] = cell
             tick(cell.label)
+            if on_cell is not None:
+                on_cell(cell, number, len(waiting))
     for remark in dict.fromkeys(remark for task in waiting for remark in cells[task.key].warnings):
         warnings.warn(remark, InputWarning, stacklevel=2)
     return Study(plan.title, {name: tuple(cells[t.key] for t in own) for name, own in sweeps.items()}, folder)

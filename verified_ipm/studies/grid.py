@@ -76,7 +76,8 @@ def tasks_of(spec: Spec) -> dict[str, list[Task]]:
             raise InputError(f"{quoted(name)} has more cells than the limit of {MAX_CELLS}", file=spec.file)
         tasks = (
             Task(_applicable(problem | dict(zip(axes, values, strict=True))), read(file) if file else _File())
-            for (problem, file), *values in product(problems, *axes.values())
+            for problem, file in problems
+            for values in product(*axes.values())
         )
         sweeps[name] = list({task.key: task for task in tasks}.values())
     given = {key for sweep in spec.sweeps.values() for key in sweep}
@@ -104,7 +105,8 @@ def _problems(sweep: Sweep, spec: Spec) -> Iterator[tuple[dict[str, Setting], st
             matches = sorted(
                 name for name in glob.glob(text, root_dir=spec.base) if Path(spec.base, name).is_file()
             )
-            yield from (({"problem": name}, name) for name in matches or [text])
+            for name in matches or [text]:
+                yield {"problem": name}, name
 
 
 def _applicable(settings: dict[str, Any]) -> dict[str, Setting]:

@@ -183,7 +183,8 @@ def _sweep_table(name: str, cells: Sequence[Cell]) -> Table:
     for cell in cells:
         if cause := cell.error or cell.result.get("stopped"):
             causes.setdefault(str(cause), []).append(_described(cell, keys) or cell.state)
-    notes = [f"In every cell: {_described(cells[0], [key for key in HEADINGS if key not in keys])}."]
+    common = _described(cells[0], [key for key in HEADINGS if key not in (*keys, "command")])
+    notes = [f"In every cell: {common}."] if common else []
     for cause, labels in causes.items():
         more = [f"and {len(labels) - _MOST_NAMED} more"] if len(labels) > _MOST_NAMED else []
         notes.append(f"{'; '.join([*labels[:_MOST_NAMED], *more])}: {cause}")

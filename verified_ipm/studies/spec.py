@@ -4,10 +4,11 @@ import difflib
 import re
 import tomllib
 from collections.abc import Callable, Collection, Mapping
-from contextlib import nullcontext
+from contextlib import nullcontext, suppress
 from dataclasses import dataclass
 from decimal import Decimal
-from numbers import Integral, Real
+from fractions import Fraction
+from numbers import Real
 from pathlib import Path
 from typing import Any
 
@@ -17,7 +18,7 @@ from ..expressions.transformation import phi_named
 from ..files import StrPath
 from ..formats.text import in_file, read_text
 from ..formats.values import describe
-from ..rationals import parse_number, quoted
+from ..rationals import exact_text, parse_number, quoted
 from ..runs.options import METHOD_NAMES
 
 VERSION = 1
@@ -51,6 +52,8 @@ def _kind(value: Any) -> str:
 
 def _written(value: Any) -> str:
     """A number keeps its spelling, so 0.1 is exactly 1/10."""
+    if type(value) in (int, Fraction):
+        return exact_text(value)
     return str(value).lower() if _kind(value) == "a number" else _text(value)
 
 
@@ -70,9 +73,9 @@ def _offer(word: str, known: Collection[str]) -> str:
 
 def _whole(least: int) -> Callable[[Any], int]:
     def whole(value: Any) -> int:
-        number = parse_number(_written(value))
+        number = parse_number(text := _written(value))
         if number.denominator != 1 or not least <= number < 10**18:
-            raise InputError(f"a whole number, {least} or more, is needed, not {quoted(str(value))}")
+            raise InputError(f"a whole number, {least} or more, is needed, not {quoted(text)}")
         return int(number)
 
     return whole
@@ -129,7 +132,7 @@ def read_spec(source: StrPath | Mapping[str, Any]) -> Spec:
     path = None if isinstance(source, Mapping) else Path(source)
     with nullcontext() if path is None else in_file(path):
         data = dict(source) if isinstance(source, Mapping) else _parsed(read_text(source))
-        if not isinstance(version := data.pop("version", VERSION), Integral) or version != VERSION:
+        if _read("version", _whole(1), data.pop("version", VERSION)) != VERSION:
             raise InputError(f"this release reads specs of version {VERSION} only")
         title = _read("title", _text, data.pop("title", "Study" if path is None else path.stem))
         tables = data.pop("sweep", [{"name": title}])
@@ -145,16 +148,18 @@ def read_spec(source: StrPath | Mapping[str, Any]) -> Spec:
             if "problem" not in sweeps[name]:
                 place = f"sweep {number} has" if len(tables) > 1 else "there are"
                 raise InputError(f'{place} no problems: add a line such as problems = ["csizmadia:20"]')
-    return Spec(title, sweeps, Path() if path is None else path.parent, path and str(path))
+    return Spec(title, sweeps, Path() if path is None else path.parent, None if path is None else str(path))
 
 
 def _parsed(text: str) -> dict[str, Any]:
-    try:
+    with suppress(ValueError, ArithmeticError, RecursionError):
         return tomllib.loads(text, parse_float=Decimal)
+    try:  # text copied from a web page has no-break spaces
+        return tomllib.loads(text.replace("\N{NO-BREAK SPACE}", " "), parse_float=Decimal)
     except (ValueError, ArithmeticError, RecursionError) as error:
         match = re.search(r" \(at line (\d+), column \d+\)", str(error))
         cause = str(error).replace(match[0], "") if match else str(error)
-        hint = "; text, fractions and formulas need straight quotes" if "=" in text else ""
+        hint = "; write key = value, with text, fractions and formulas in straight quotes"
         raise InputError(f"not valid TOML: {cause}{hint}", line=int(match[1]) if match else None) from None
 
 

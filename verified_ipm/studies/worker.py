@@ -91,8 +91,9 @@ def _run(problem: Problem, options: dict[str, Any]) -> dict[str, Any]:
     least: dict[str, Decimal | None] = dict.fromkeys(("alpha", "alpha_max", "v_min"))
 
     def note(record: Record) -> None:
-        for key, value in least.items():
-            least[key] = _least([value, getattr(record, key)])
+        if record.alpha is not None:  # φ is used only where a step is taken
+            for key, value in least.items():
+                least[key] = _least([value, getattr(record, key)])
 
     finished = run(problem, **options, on_iterate=note, progress=False)
     data, violation = finished.to_json(), finished.first_violation

@@ -84,7 +84,7 @@ def brief_table(title: str, heading: str, values: Mapping[str, Fraction]) -> Tab
     shown = {name: value for name, value in values.items() if value or len(values) <= _MOST_WITH_ZEROS}
     rows = [(name, decimal_text(value, 12), _exact_if_short(value)) for name, value in shown.items()]
     zeros = len(values) - len(shown)
-    notes = [f"{'The other' if shown else 'All'} {zeros} {heading}s have the value 0."] if zeros else []
+    notes = [f"Every {'other ' if shown else ''}{heading} has the value 0 ({zeros} in all)."] if zeros else []
     return Table(title, (heading, "value", "exactly"), rows, notes)
 
 

@@ -1,5 +1,7 @@
 """An audit of someone else's iterates, or of their answer."""
 
+from dataclasses import replace
+
 from ...auditing.result import Audit, SolutionAudit
 from ..page import Page, Plot, Series
 from .answers import answer_facts, brief_tables, exact_tables, standing
@@ -11,12 +13,7 @@ _TONES = {"consistent": "good", "violated": "bad", "undecided": "open"}
 
 def audit_page(audit: Audit) -> Page:
     violation = audit.first_violation
-    course = Course(
-        history=audit.history,
-        method=audit.method or "",
-        n=audit.n,
-        events=[("first violation", violation.iteration)] if violation else [],
-    )
+    course = Course.of(audit, "first violation", violation.iteration if violation else None)
     lines = [record.k for record in audit.history]
     errors = Plot(
         "error",
@@ -61,7 +58,7 @@ def solution_page(audit: SolutionAudit) -> Page:
         tone=_TONES[audit.verdict],
         meaning=audit.diagnosis,
         facts=[*facts, *(("note", note) for note in audit.notes)],
-        lead=brief_tables(answer),
+        lead=[replace(table, title=f"The right answer. {table.title}") for table in brief_tables(answer)],
         tables=audit.tables,
         data=lambda: exact_tables(answer),
     )

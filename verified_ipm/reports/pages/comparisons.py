@@ -35,6 +35,7 @@ def comparison_page(result: Comparison) -> Page:
         plots=plots,
         remarks=remarks,
         tables=result.tables,
+        tables_first=single is not None,
         data=lambda: [*(exact_tables(single) if single else ()), _all_runs(rows)],
     )
 

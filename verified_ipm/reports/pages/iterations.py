@@ -1,12 +1,14 @@
 """The plots against the iteration, and the table of the numbers behind them."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass, replace
 from decimal import MAX_EMAX, MIN_EMIN, Decimal, localcontext
 from fractions import Fraction
 from itertools import pairwise
 from math import log10
+from typing import Any
 
+from ...baselines import BASELINES
 from ...iterates import T_MINUS_SQRT
 from ...methods import METHODS
 from ...rationals import decimal_text
@@ -17,7 +19,7 @@ from ..page import Plot, Series, Value
 from ..scales import height
 
 NO_HISTORY = "There are no plots, since no iterates were kept. From Python, ask for history=True."
-_QUARTER = Decimal("0.25")
+_QUARTER, _MOST_LINEAR = Decimal("0.25"), Decimal("1e100")
 _COLUMNS = ("mu", "gap", "delta", "v_min", "theta", "alpha", "alpha_max", "kappa", "h", "rounding_error")
 
 # The statement that bounds the gap of iterate `new`, solved for the gap. Tests hold each to its ledger.
@@ -43,15 +45,31 @@ class Course:
     eps: Fraction | None = None
     iteration_bound: int | None = None
     events: Sequence[tuple[str, float]] = ()
+    statements: Collection[str] | None = None  # those that were judged, if there is a ledger
+
+    @staticmethod
+    def of(result: Any, event: str, iteration: int | None) -> "Course":
+        """With those of the settings that this kind of result records."""
+        known = {key: getattr(result, key, None) for key in ("phi", "tau", "kappa", "eps", "iteration_bound")}
+        known["statements"] = {entry.id for entry in result.ledger} if hasattr(result, "ledger") else None
+        events = [] if iteration is None else [(event, iteration)]
+        return Course(history=result.history, method=result.method or "", n=result.n, events=events, **known)
 
     def series(self, label: str, field: str) -> Series:
         return Series(label, [(record.k, getattr(record, field)) for record in self.history])
 
+    @property
+    def _judged(self) -> Sequence[Record]:
+        """A practical method judges v at the μ that a step aims at, and the last iterate has no step."""
+        practical = self.method in METHODS and METHODS[self.method].practical
+        return self.history[:-1] if practical else self.history
+
     def plots(self) -> list[Plot]:
         quarter, rounding = Fraction(1, 4), Fraction(1, 1 << ROUNDING_BITS)
-        deltas = [(record.k, _delta_of(record)) for record in self.history]
+        residual, target = ("‖F(x)‖", self.eps) if self.method in BASELINES else ("largest residual", None)
+        deltas = [(record.k, _delta_of(record)) for record in self._judged]
         candidates = [
-            Plot("residual", "Residual", [self.series("‖F(x)‖", "residual")], levels=_level("ε", self.eps)),
+            Plot("residual", "Residual", [self.series(residual, "residual")], levels=_level("ε", target)),
             Plot("delta", "Proximity", [Series("δ", deltas)], levels=_level("τ", self.tau)),
             self._v_min(),
             Plot("h", "The predictor's margin", [self.series("h", "h")], log=False, levels=[("¼", quarter)]),
@@ -70,21 +88,19 @@ class Course:
         return self.marked(candidates)
 
     def marked(self, plots: Sequence[Plot]) -> list[Plot]:
-        drawn = [replace(plot, log=plot.log or _is_vast(plot)) for plot in plots if plot.has_values]
+        drawn = [replace(plot, log=_suits_logarithms(plot)) for plot in plots if plot.has_values]
         return [replace(plot, events=[*self.events, *plot.events]) for plot in drawn]
 
     def _v_min(self) -> Plot:
-        series = self.series("min v", "v_min")
+        series = Series("min v", [(record.k, record.v_min) for record in self._judged])
         spread = any(v is not None and not Decimal("0.05") < v < 5 for _, v in series.points)
-        default = METHODS[self.method].phi.name if self.method in METHODS else None
-        matters = (self.phi or default) == T_MINUS_SQRT.name
-        caption = "" if matters else "½ is where the domain of t − √t ends. This run has another φ."
+        caption = "" if self.phi == T_MINUS_SQRT.name else "The bound ½ matters only for φ = t − √t."
         return Plot("v-min", "Least entry of v", [series], spread, [("½", Fraction(1, 2))], caption=caption)
 
     def _gap(self) -> Plot:
         series, levels, events, caption = [self.series("xᵀs", "gap")], [], [], ""
-        if self.method in GAP_BOUNDS and len(self.history) > 1 and series[0].points[0][1] is not None:
-            statement, formula, _ = GAP_BOUNDS[self.method]
+        statement, formula, _ = GAP_BOUNDS.get(self.method, ("", "", None))
+        if statement and len(self.history) > 1 and (self.statements is None or statement in self.statements):
             series.append(
                 Series(formula, gap_bounds(self.method, self.n, self.history), bound=True, colour=1)
             )
@@ -99,15 +115,15 @@ class Course:
 
     def _kappa(self) -> Plot:
         points = [(record.k, _kappa_of(record)) for record in self.history]
-        needed = self.method in METHODS and METHODS[self.method].family == "lcp"
-        caption = "Each κ(Δx) is a lower bound on the handicap of M."
+        needed = self.method not in METHODS or METHODS[self.method].family == "lcp"  # elsewhere it is 0
+        caption = "The handicap of M is at least the κ(Δx) of any true step."
         if not any(value for _, value in points):
             caption = "κ(Δx) is 0 at every step, as far as the arithmetic can tell."
         series = [Series("κ(Δx)", points)] if needed else []
         return Plot("kappa", "Local handicap", series, levels=_level("κ", self.kappa), caption=caption)
 
     def _alpha(self) -> Plot:
-        series = [self.series("α", "alpha"), self.series("α_max", "alpha_max")]
+        series = [self.series("α", "alpha"), replace(self.series("α_max", "alpha_max"), bound=True, colour=1)]
         caption = "α_max is the longest step that keeps x and s nonnegative."
         if self.method in ("cp", "convex-pc", "cp-practical"):
             caption += " Both belong to the predictor."
@@ -151,8 +167,11 @@ def _level(name: str, value: Fraction | None) -> list[tuple[str, Value]]:
     return [] if value is None else [(f"{name} = {decimal_text(value, 4)}", value)]
 
 
-def _is_vast(plot: Plot) -> bool:
-    return any(value and abs(value) > 10**100 for series in plot.series for _, value in series.points)
+def _suits_logarithms(plot: Plot) -> bool:
+    """Not if every value is 0, and always if one is too large for a linear axis."""
+    values = [value for series in plot.series for _, value in series.points if value]
+    values += [value for _, value in plot.levels if value]
+    return bool(values) and (plot.log or max(values) > _MOST_LINEAR)
 
 
 def _cell(value: Decimal | int | None) -> str:

@@ -13,12 +13,12 @@ from .iterations import NO_HISTORY, Course
 _VERDICTS = {
     "proved": ("good", "Every invariant is proved at every iterate in ball arithmetic, and no lemma fails."),
     "conditional": ("open", "Everything is proved, given the assumptions below."),
-    "violated": (
-        "bad",
-        "A statement is provably false on this run. The answer is certified apart, if at all.",
-    ),
+    "violated": ("bad", "A statement is provably false on this run. The answer does not rest on the run."),
     "undecided": ("open", "Nothing is violated, but not everything is proved."),
-    "unchecked": ("open", "Floating point proves nothing about the iterations. The answer is checked apart."),
+    "unchecked": ("open", "Floating point proves nothing of the run. The answer does not rest on the run."),
+}
+_CROSSCHECK_VERDICTS = {
+    "undecided": ("open", "No unfaithful iteration was found, but not all were compared."),
     "faithful": ("good", "Every float64 iteration is proved to lie within the tolerance of the true one."),
     "unfaithful": ("bad", "A float64 iteration parts from the true one from the same point."),
 }
@@ -37,17 +37,7 @@ def run_page(run: Run) -> Page:
     facts += [("assuming", item) for item in run.assumptions if item not in answer.assumptions]
     facts += [("note", note) for note in run.notes]
     witness = [("Witness: a step Δx whose κ(Δx) exceeds κ", "variable", run.witness)] if run.witness else []
-    course = Course(
-        history=run.history,
-        method=run.method,
-        n=run.n,
-        phi=run.phi,
-        tau=run.tau,
-        kappa=run.kappa,
-        eps=run.eps,
-        iteration_bound=run.iteration_bound,
-        events=[(fault, violation.iteration)] if violation else [],
-    )
+    course = Course.of(run, fault, violation.iteration if violation else None)
     tone, meaning = _VERDICTS[run.verdict]
     return Page(
         title=f"{run.method} on {answer.problem.name or 'an unnamed problem'}",
@@ -86,13 +76,8 @@ def ledger_tables(entries: Sequence[Entry]) -> list[Table]:
 
 
 def crosscheck_page(result: Crosscheck) -> Page:
-    first, tolerance = result.first_unfaithful, decimal_text(result.tolerance)
-    course = Course(
-        history=result.history,
-        method=result.method,
-        n=result.n,
-        events=[] if first is None else [("first unfaithful", first)],
-    )
+    tolerance = decimal_text(result.tolerance)
+    course = Course.of(result, "first unfaithful", result.first_unfaithful)
     errors = Plot(
         "float64-error",
         "The float64 error",
@@ -106,14 +91,12 @@ def crosscheck_page(result: Crosscheck) -> Page:
             ("largest error", f"{result.largest_error:g}, at iteration {result.largest_error_iteration}")
         )
     facts += [("tolerance", tolerance), ("iterations compared", str(result.iterations)), ("n", str(result.n))]
-    tone, meaning = _VERDICTS[result.verdict]
+    tone, meaning = _CROSSCHECK_VERDICTS[result.verdict]
     return Page(
         title=f"{result.method} in float64 against ball arithmetic, on {result.name or 'an unnamed problem'}",
         verdict=result.verdict,
         tone=tone,
-        meaning=meaning
-        if result.verdict != "undecided"
-        else "No unfaithful iteration was found, but not all were compared.",
+        meaning=meaning,
         facts=facts,
         plots=[*course.marked([errors]), *(plot for plot in course.plots() if plot.name != "precision")],
         remarks=[NO_HISTORY] if result.iterations and not result.history else [],

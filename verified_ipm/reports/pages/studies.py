@@ -45,7 +45,10 @@ def study_page(study: Study) -> Page:
 def _plots(sweep: str, cells: Sequence[Cell]) -> Iterator[Plot]:
     keys = varying(cells)
     numeric = [key for key in keys if all(_number(cell.settings.get(key)) is not None for cell in cells)]
-    for axis in numeric[:2] or keys[:1]:
+    counts = {key: len({cell.settings[key] for cell in cells}) for key in numeric}
+    numeric.sort(key=lambda key: -counts[key])
+    second = [key for key in numeric[1:2] if counts[key] > 2]
+    for axis in numeric[:1] + second or keys[:1]:
         lines: dict[str, list[Cell]] = {}
         for cell in cells:
             others = [
@@ -79,9 +82,9 @@ def _plot(
     ]
     values = [value for line in series for _, value in line.points]
     sizes, places = [float(v) for v in values if v] or [1], [place(cell) for cell in cells]
-    levels: list[tuple[str, Value]] = [("½, the end of t − √t's domain", Fraction(1, 2))] * (
-        measure == "least_v"
-    )
+    levels: list[tuple[str, Value]] = []
+    if measure == "least_v":
+        levels = [("½, where the domain of t − √t ends", Fraction(1, 2))]
     events = []
     if measure == "largest_error":
         levels = [(f"tolerance {t}", Decimal(t)) for t in {c.result.get("tolerance") for c in cells} if t]
