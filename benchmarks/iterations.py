@@ -13,11 +13,13 @@ for variable in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS"):
     os.environ.setdefault(variable, "1")
 
 from flint import arb_mat  # noqa: E402
-from scipy.sparse.linalg import splu  # noqa: E402
 
 import verified_ipm  # noqa: E402
-from verified_ipm.arithmetic import Ball  # noqa: E402
-from verified_ipm.newton import solvers  # noqa: E402
+from verified_ipm.arithmetic import Ball, Float64  # noqa: E402
+from verified_ipm.deadline import Deadline  # noqa: E402
+from verified_ipm.runs.options import Options  # noqa: E402
+from verified_ipm.runs.plan import Plan  # noqa: E402
+from verified_ipm.runs.steppers import PlainStepper  # noqa: E402
 from verified_ipm.tables import Table  # noqa: E402
 from verified_ipm.transforms import self_dual_embedding  # noqa: E402
 
@@ -84,19 +86,9 @@ def peak_megabytes(problem, **options):
 
 
 def factor_nonzeros(problem):
-    sizes = []
-
-    def counting(*arguments, **options):
-        factors = splu(*arguments, **options)
-        sizes.append(factors.L.nnz + factors.U.nnz)
-        return factors
-
-    solvers.splu = counting
-    try:
-        verified_ipm.run(problem, max_iterations=20, progress=False)
-    finally:
-        solvers.splu = splu
-    return max(sizes)
+    plan = Plan(problem, Options(), Deadline())
+    PlainStepper(plan, Float64()).advance(0)
+    return plan.equations.float_lu.nonzeros
 
 
 def with_size():

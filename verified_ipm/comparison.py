@@ -215,7 +215,8 @@ def _load_all(
         name = Path(source).name if isinstance(source, str | os.PathLike) else problem.name or "problem"
         loaded[name if name not in loaded else f"{name} ({len(loaded) + 1})"] = problem
 
-    for source in problems if isinstance(problems, list | tuple) else [problems]:
+    sources: Sequence[Any] = problems if isinstance(problems, list | tuple) else [problems]
+    for source in sources:
         if not (isinstance(source, str | os.PathLike) and os.path.isdir(source)):
             add(source)
             continue

@@ -165,7 +165,7 @@ def test_unproved_convexity_makes_a_run_conditional(cli, tmp_path):
 
 
 def test_a_trace_bears_an_independent_check(tmp_path):
-    """Exact feasibility, the neighbourhood and the paper's next point, with none of the package's numerics."""
+    """Exact feasibility, the neighbourhood and the paper's next point, with none of our numerics."""
     problem, trace = generate("sufficient:4,kappa=1"), tmp_path / "trace.jsonl"
     result = run(problem, eps=1, trace=trace)
     lines = [json.loads(line) for line in trace.read_text().splitlines()]

@@ -45,7 +45,7 @@ class ExactVector:
         return Fraction(min(self.numerators), self.denominator)
 
     def dot(self, other: "ExactVector") -> Fraction:
-        return Fraction(self.numerators @ other.numerators, self.denominator * other.denominator)
+        return Fraction(sum(self.numerators * other.numerators), self.denominator * other.denominator)
 
     def __add__(self, other: "ExactVector") -> "ExactVector":
         common = lcm(self.denominator, other.denominator)

@@ -13,6 +13,7 @@ from ..deadline import Deadline
 from ..iterates import ExactVector, Point
 from ..problems import LCP, Matrix, Problem, RunningSumMatrix
 from .basis import Basis
+from .float_lu import FloatLU
 from .operators import ExactOperator, Operator, Sparse
 
 
@@ -40,6 +41,7 @@ class Equations:
         self.H, self.A, self.At = ExactOperator(H), ExactOperator(A), ExactOperator(A.transposed)
         self.shift, self.b = ExactVector.of(shift), ExactVector.of(b)
         self.basis = Basis(A, b, deadline)
+        self.float_lu = FloatLU()
         self._constants: dict[str, tuple[int, Vec, Vec]] = {}
 
     @property
@@ -86,7 +88,7 @@ class Equations:
     def size(self) -> Fraction:
         """At least 1, and at least the norm of each matrix and vector."""
         norms = self.H.norm, self.A.norm, self.At.norm, self.shift.largest_size(), self.b.largest_size()
-        return Fraction(max(1, *norms))
+        return max(Fraction(1), *norms)
 
     def _constants_in(self, arithmetic: Arithmetic) -> tuple[Vec, Vec]:
         if self._constants.get(arithmetic.name, (0,))[0] != arithmetic.bits:

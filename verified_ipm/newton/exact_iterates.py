@@ -61,7 +61,7 @@ class ExactIterates:
 
     def cancellation_bits(self, exact: ExactPoint) -> int:
         """How many bits the equations can lose when they give the smallest entry from the largest."""
-        largest = max(1, exact.x.largest_size(), exact.y.largest_size())
+        largest = max(Fraction(1), exact.x.largest_size(), exact.y.largest_size())
         least = exact.mu / exact.x.largest_size() if exact.s is None else exact.s.least()
         if self.equations.m or exact.s is None:
             least = min(least, exact.x.least())

@@ -1,6 +1,7 @@
 """Matrices that multiply vectors of any number type."""
 
 from dataclasses import dataclass
+from fractions import Fraction
 from functools import cached_property
 
 import numpy as np
@@ -67,7 +68,7 @@ class ExactOperator:
             self.norm = abs(matrix.diagonal) + abs(matrix.below) * (self._height - 1)
         else:
             entries = list(matrix.entries())
-            self.norm = max((sum(abs(value) for _, value in row) for row in matrix.rows), default=0)
+            self.norm = Fraction(max((sum(abs(value) for _, value in row) for row in matrix.rows), default=0))
         self._rows = np.array([i for i, _, _ in entries], dtype=np.intp)
         self._columns = np.array([j for _, j, _ in entries], dtype=np.intp)
         self._values = [value for _, _, value in entries]

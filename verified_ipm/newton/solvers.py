@@ -9,10 +9,8 @@ from collections.abc import Callable
 
 import numpy as np
 from flint import arb, arb_mat
-from scipy.sparse import csc_matrix
-from scipy.sparse.linalg import splu
 
-from ..arithmetic import Float64, Scalar, Vec, arithmetic_of, sqrt
+from ..arithmetic import Scalar, Vec, arithmetic_of, sqrt
 from ..iterates import Point
 from .elimination import Elimination, NoStep
 from .equations import Equations
@@ -30,7 +28,7 @@ def solver_at(equations: Equations, point: Point, jacobian: Operator, *, approxi
 
     def factorise(order: int, rows: Indices, columns: Indices, values: Vec) -> _Factors:
         if values.dtype != object:
-            return _superlu(order, rows, columns, values)
+            return equations.float_lu.factorise(order, rows, columns, values)
         triangular = (rows >= columns).all() or (rows <= columns).all()
         if isinstance(values[0], arb) and len(values) > _DENSE * order * order and not triangular:
             return _dense_balls(order, rows, columns, values, approximate)
@@ -45,7 +43,9 @@ def float_solver_at(equations: Equations, point: Point, jacobian: Sparse) -> Sol
     """A float64 solver for a point given in balls."""
     in_floats = Sparse(jacobian.height, jacobian.rows, jacobian.columns, jacobian.float_values, 0.0)
     scaling = np.sqrt(point.x.astype(float) / point.s.astype(float))
-    return _scaled_solver(equations, in_floats, scaling, np.sqrt(float(point.mu)), _superlu)
+    return _scaled_solver(
+        equations, in_floats, scaling, np.sqrt(float(point.mu)), equations.float_lu.factorise
+    )
 
 
 def _scaled_solver(
@@ -78,20 +78,6 @@ def _scaled_solver(
         return solution[:n] * x_units, dy
 
     return solver
-
-
-def _superlu(order: int, rows: Indices, columns: Indices, values: Vec) -> _Factors:
-    if not np.isfinite(values).all():
-        raise NoStep(f"the Newton step overflows {Float64.RANGE}")
-    # Pivoting on a dense row, such as an embedding's, would fill the factors; a light weight defers it.
-    lengths = np.bincount(rows, minlength=order)
-    weights = np.where(lengths > 10 * np.sqrt(order), 2.0**-20, 1.0)
-    matrix = csc_matrix((values * weights[rows], (rows, columns)), shape=(order, order))
-    try:
-        factors = splu(matrix, permc_spec="COLAMD")
-    except RuntimeError:
-        raise NoStep("the Newton system is singular in float64") from None
-    return lambda right_side: factors.solve(right_side * weights)
 
 
 def _dense_balls(order: int, rows: Indices, columns: Indices, values: Vec, approximate: bool) -> _Factors:

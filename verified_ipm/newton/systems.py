@@ -130,7 +130,7 @@ class _Approximation:
             previous, stalls = np.inf, 0
             while stalls < 2:
                 residual = self.residual.astype(float)
-                size = np.linalg.norm(residual)
+                size = float(np.linalg.norm(residual))
                 if size <= target:
                     self.reached = True
                     return True

@@ -1,5 +1,6 @@
 """The experiments of Darvay et al. on sufficient LCPs. The published figures are theirs."""
 
+from collections.abc import Mapping
 from decimal import Decimal
 
 from .figures import Cell, Context, Sheet, count_cell
@@ -37,7 +38,11 @@ _PROBLEMS_A_SIZE = 10
 
 
 def _counts(
-    context: Context, published: dict[int, tuple[float, ...]], specs: list[str], theta: str, arithmetic: str
+    context: Context,
+    published: Mapping[int, tuple[float, ...]],
+    specs: list[str],
+    theta: str,
+    arithmetic: str,
 ) -> list[Cell]:
     def compute(job: tuple[int, str, float]) -> Cell:
         n, phi, figure = job

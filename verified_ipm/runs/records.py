@@ -111,7 +111,7 @@ def vectors_of(point: Point, arithmetic: Arithmetic) -> dict[str, Any]:
     digits, exact = digits_for(arithmetic), point.exact
     vectors: dict[str, Any] = {"mu": text(point.mu, digits) if exact is None else exact_text(exact.mu)}
     for name in ("x", "s", "y") if len(point.y) else ("x", "s"):
-        if (values := exact and getattr(exact, name)) is not None:
+        if (values := getattr(exact, name, None)) is not None:
             vectors[name] = [exact_text(value) for value in values.fractions()]
         else:
             vectors[name] = [text(value, digits) for value in getattr(point, name)]

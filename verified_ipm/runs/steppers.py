@@ -14,7 +14,7 @@ from ..theory.claims import Outcome
 from .plan import Plan
 from .precision import Precision
 
-_CALM_ITERATIONS = 25  # after so many without a tight check, a lower effort is tried again
+_MOST_PATIENCE = 32
 _SMALLEST_SAFE_FLOAT = 1e-300
 
 
@@ -49,7 +49,7 @@ class VerifiedStepper(Stepper):
         self._precision = precision
         self._system = VerifiedSystem(plan.equations, mend=not plan.options.printed_step)
         self._exact = plan.start
-        self._effort = self._calm = 0
+        self._effort, self._calm, self._patience = 0, 0, 0
         self.arithmetic = Ball(0)
 
     def _attempts(self) -> Iterator[tuple[int, bool]]:
@@ -125,9 +125,14 @@ class VerifiedStepper(Stepper):
         return not any(finding.is_open for finding in findings) and (effort > 0 or not tight)
 
     def _remember(self, effort: int, findings: list[Finding]) -> None:
+        """Keep the effort that was needed. Try less after a calm spell, which grows with each rise."""
+        if effort > self._effort:
+            self._patience = min(2 * self._patience + 1, _MOST_PATIENCE)
         calm = effort == self._effort and all(finding.outcome != Outcome.TIGHT for finding in findings)
         self._effort, self._calm = effort, self._calm + 1 if calm else 0
-        if self._calm >= _CALM_ITERATIONS or any(item.outcome == Outcome.UNDECIDED for item in findings):
+        if (calm and self._calm >= self._patience) or any(
+            item.outcome == Outcome.UNDECIDED for item in findings
+        ):
             self._effort, self._calm = max(0, effort - 1), 0
 
     def has_converged(self) -> bool:
