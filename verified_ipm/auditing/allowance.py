@@ -4,8 +4,8 @@ Each source of error is only counted when those before it do not suffice, so the
 the trace permits, and the costly probes are rare.
 """
 
-from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from collections.abc import Callable
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -19,6 +19,7 @@ from .systems import SLACK_ROUNDOFFS, NoisySystem
 _MIXING = 4  # a well-conditioned step spreads the relative error of one entry over all, at most this much
 _PROBES = 10
 _PROBE_BLURS = 3
+_OUT_OF_REACH = 1e6, 1e3, 1e2  # after one, two and more probes, no other will make up such a factor
 Method = Callable[[NewtonSystem, Point], Iteration]
 
 
@@ -60,27 +61,28 @@ def derive(
     if (allowance := Allowance(direct, direct, for_digits)).admits(comparison.errors):
         return allowance
     system.roundoff, sensitivity = reading.roundoff, 0.0
-    for normwise, deviations in _probes(comparison, before, system, phi, iterate):
-        sensitivity = max(sensitivity, float((deviations - 2 * direct).max()))
-        entries = 2 * direct + 2 * sensitivity
-        allowance = Allowance(entries, allowance.close if normwise else entries, for_digits)
-        if allowance.admits(comparison.errors):
-            break
+    for system.normwise in (False, True):
+        for trial in range(_PROBES):
+            deviations = _probe(comparison, before, system, phi, iterate)
+            sensitivity = max(sensitivity, float((deviations - 2 * direct).max()))
+            entries = 2 * direct + 2 * sensitivity
+            allowance = Allowance(entries, allowance.close if system.normwise else entries, for_digits)
+            if allowance.admits(comparison.errors):
+                return allowance
+            if not allowance.admits(comparison.errors / _OUT_OF_REACH[min(trial, 2)]):
+                break
     return allowance
 
 
-def _probes(
-    comparison: Comparison, before: Iterate, system: NoisySystem, phi: Phi, iterate: Method
-) -> Iterator[tuple[bool, Floats]]:
+def _probe(comparison: Comparison, before: Iterate, system: NoisySystem, phi: Phi, iterate: Method) -> Floats:
     """How far the step's end moves when its start and its equations are changed at random."""
-    for normwise in (False,) * _PROBES + (True,) * _PROBES:
-        system.normwise = normwise
-        parts = before.x, before.s, before.mu
-        x, s, mu = (part.values + system.noise(part.blur * _PROBE_BLURS) for part in parts)
-        point = Point(x, s, mu[0], phi, before.y)
-        point = Point(x, s + system.slack_noise(point), mu[0], phi, before.y)
-        try:
-            system.anchor(point)
-            yield normwise, comparison.deviations(iterate(system, point).reached)
-        except NoStep:
-            yield normwise, np.full(1, np.inf)
+    x, s, mu = (
+        part.values + system.noise(part.blur * _PROBE_BLURS) for part in (before.x, before.s, before.mu)
+    )
+    point = Point(x, s, mu[0], phi, before.y)
+    point = replace(point, s=s + system.slack_noise(point))
+    try:
+        system.anchor(point)
+        return comparison.deviations(iterate(system, point).reached)
+    except NoStep:
+        return np.full(1, np.inf)

@@ -31,6 +31,7 @@ class Fit:
     cause: Cause
     explains_mu: bool
     typed: bool
+    fitted: bool
 
 
 def fitting_slips(follower: Follower, judged: Judged) -> list[Fit]:
@@ -58,7 +59,7 @@ def _tried(slip: Slip, judged: Judged, limits: Floats) -> Fit | None:
         return None
     if not (abs(comparison.misses(end))[:count] <= limits).all():
         return None
-    return Fit(slip.says(*numbers), _gives_mu(end, judged), slip.typed(*numbers))
+    return Fit(slip.says(*numbers), _gives_mu(end, judged), slip.typed(*numbers), bool(numbers))
 
 
 def _gives_mu(end: Point, judged: Judged) -> bool:
@@ -74,7 +75,10 @@ def explain_step(follower: Follower, judged: Judged) -> Cause:
     if judged.point_agrees:
         return _explain_mu(follower, judged)
     found = fitting_slips(follower, judged)
-    cause, sentence = found[0].cause if found else _unexplained(judged)
+    plain = _unexplained(judged)
+    if plain[0] == "one entry" and judged.comparison.error < _INEXACT:
+        found = [each for each in found if not each.fitted]  # some factor can always be fitted to one entry
+    cause, sentence = found[0].cause if found else plain
     others = [
         each.cause[1] for each in found[1:_MOST_SLIPS] if each.explains_mu and each.typed >= found[0].typed
     ]

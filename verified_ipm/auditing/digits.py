@@ -14,15 +14,12 @@ from flint import arb
 
 from ..arithmetic import Ball
 from ..errors import InputError
-from ..formats.trace_lines import Line, Tokens
+from ..formats.trace_lines import Line, Tokens, is_not_finite
 from ..rationals import parse_number
 from .reading import Blurred, Reading
 
-_WINDOW, _TELLING_DIGITS = 5, 5
+_WINDOW, TELLING_DIGITS = 5, 5
 _STILL = Fraction(1, 10**13)
-_NOT_FINITE = re.compile(
-    r"\s*[+\-−]?(?:nan(?:\(\w*\))?|inf|infinity|1\.#(?:inf|ind|qnan)0*)\s*", re.IGNORECASE
-)
 _FLOAT_DUST = re.compile(r"(?:0{6,}|9{6,})[0-9]{1,2}$")  # 0.30000000000000004 is 0.3
 _FLOAT64_DIGITS, _FLOAT32_DIGITS, _FLOAT32_EVIDENCE = 17, 8, 12
 
@@ -38,7 +35,7 @@ class _Written:
         self.not_finite: str | None = None
         for j, token in enumerate(tokens, start=1):
             label = name if name == "mu" else f"{name}{j}"
-            if _NOT_FINITE.fullmatch(token):
+            if is_not_finite(token):
                 self.not_finite, token = self.not_finite or f"{label} is NaN or infinite", "1"
             try:
                 self.values.append(parse_number(token))
@@ -66,8 +63,8 @@ _Format = tuple[int, int] | None  # significant digits and the finest decimal pl
 _Parsed = tuple[int, Line, dict[str, _Written]]
 
 
-def readings(lines: Iterator[Line], known_bits: bool = False) -> Iterator[Reading]:
-    """With `known_bits`, each line states its precision and has all its digits, as `run` writes them.
+def readings(lines: Iterator[Line], own: bool = False) -> Iterator[Reading]:
+    """An `own` trace is one that `run` wrote: its lines state their precision.
 
     A fault in the file is raised only once the lines before it have been handed out.
     """
@@ -76,18 +73,15 @@ def readings(lines: Iterator[Line], known_bits: bool = False) -> Iterator[Readin
     arithmetic, fault, waiting = _Arithmetic(), None, 0
     try:
         for parsed in _parsed(lines):
-            if known_bits:
-                yield _as_stated(parsed)
-                continue
             window.append(parsed)
             arithmetic.observe(parsed[2])
             if (waiting := waiting + 1) == _WINDOW:
                 waiting -= 1
-                yield _as_inferred(window[0], window, arithmetic, known)
+                yield _inferred(window[0], window, arithmetic, known, own)
     except InputError as error:
         fault = error
     for parsed in list(window)[len(window) - waiting :]:
-        yield _as_inferred(parsed, window, arithmetic, known)
+        yield _inferred(parsed, window, arithmetic, known, own)
     if fault is not None:
         raise fault
 
@@ -134,43 +128,40 @@ def _fits(written: _Written, kind: type[np.float32] | type[np.float64]) -> bool:
         if abs(value) >= float(np.finfo(kind).max):
             return False
         places = None if leading is None else max(leading + 1 - written.digits, written.place)
-        unit = 0 if places is None else Fraction(10) ** places
-        if abs(value - Fraction(float(kind(float(value))))) > unit * (
-            1 if written.digits > 9 else Fraction(1, 2)
-        ):
+        unit = 0 if places is None else Fraction(10) ** places / (1 if written.digits > 9 else 2)
+        if abs(value - Fraction(float(kind(float(value))))) > unit:
             return False
     return True
 
 
-def _as_stated(parsed: _Parsed) -> Reading:
-    k, line, parts = parsed
+def _stated_roundoff(line: Line) -> arb:
     bits = str((line.rest or {}).get("precision"))
-    roundoff = arb(2) ** -(int(bits) if bits.isascii() and bits.isdigit() and len(bits) < 8 else 53)
-    if parts["x"].fractions:
-        roundoff = roundoff.max(arb(10) ** (1 - parts["x"].length)).min(arb(2) ** -53).upper()
-    return _reading(k, parts, dict.fromkeys(parts), roundoff, max(w.length for w in parts.values()))
+    return arb(2) ** -int(bits) if bits.isascii() and bits.isdigit() and len(bits) < 8 else arb(0)
 
 
-def _as_inferred(
-    parsed: _Parsed, window: Sequence[_Parsed], arithmetic: _Arithmetic, known: dict[str, _Format]
+def _inferred(
+    parsed: _Parsed, window: Sequence[_Parsed], arithmetic: _Arithmetic, known: dict[str, _Format], own: bool
 ) -> Reading:
     """`known` holds the last format of each vector that showed one."""
-    k, _, parts = parsed
+    k, line, parts = parsed
     around = {name: [other[name] for _, _, other in window if name in other] for name in parts}
     formats = {name: _format(parts[name], around[name]) for name in parts}
     for name, form in formats.items():
-        if form is None or form[0] >= _TELLING_DIGITS:
+        if form is None or form[0] >= TELLING_DIGITS:
             known[name] = form
     moving = [name for name in "xs" if name in parts and _moves(around[name])]
     for name, form in formats.items():
         # Round numbers show nothing of their format, so they keep an earlier one or get a neighbour's.
-        if form is not None and form[0] < _TELLING_DIGITS:
+        if form is not None and form[0] < TELLING_DIGITS:
             if name in known:
                 formats[name] = known[name]
             elif name != "mu" and moving and not _moves(around[name]):
                 formats[name] = formats[moving[0]]
+            elif own and not moving:
+                formats[name] = None
     length = max(written.length for written in around["x"])
-    return _reading(k, parts, formats, arithmetic.roundoff(length), length)
+    roundoff = arithmetic.roundoff(length).max(_stated_roundoff(line) if own else arb(0))
+    return _reading(k, parts, formats, roundoff.upper(), length)
 
 
 def _moves(vectors: Sequence[_Written]) -> bool:

@@ -22,12 +22,12 @@ from .feasibility import multipliers, with_slack
 from .fitting import fit
 from .reading import Blurred, Reading
 from .shadow import Shadow
-from .systems import AnchoredSystem, NoisySystem
+from .systems import AnchoredSystem, NoisySystem, UncutRule
 
 COARSEST = 1e-3  # with a larger allowance for its digits, a step with another φ could pass
+_LARGEST_NOISE = 1e-2  # a larger error leaves a step undecided, however ill-conditioned it is
 _LEAST_CONTRAST = 10  # between the step and what is put down to rounding
 _ROUNDOFFS_OF_A_STEP = 512
-_ROOM_IN_TAU = 1 + 2.0**-14  # an adaptive step ends on the neighbourhood's edge
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,6 +48,10 @@ class Judged:
     @property
     def point_agrees(self) -> bool:
         return self.allowance.admits(self.comparison.errors)
+
+    @property
+    def agrees_closely(self) -> bool:
+        return bool((self.comparison.errors <= self.allowance.close).all())
 
     @property
     def mu_agrees(self) -> bool:
@@ -133,11 +137,11 @@ class Follower:
         mu, doubt = iteration.reached.mu, 2 * reading.roundoff
         if setup.adaptive:
             mu = iteration.start.mu if self._updates_mu_last else mu
-            comparison = judged.comparison
-            doubt = (comparison.blur[: comparison.printed].max() + comparison.error) * (
-                iteration.start.mu / mu
-            )
-        own = Blurred(np.array([mu.mid()]), np.array([mu * (doubt + judged.before.relative_blur[-1])]))
+            entries = judged.comparison.blur[: judged.comparison.printed].max() + judged.comparison.error
+            doubt = iteration.start.mu / mu * entries
+        if not setup.adaptive or judged.iteration.predictor is not None:  # a step shows the μ that it aims at
+            doubt += judged.before.relative_blur[-1]
+        own = Blurred(np.array([mu.mid()]), np.array([mu * doubt]))
         return own if reading.mu is None else reading.mu.sharpened(own)
 
     def point(self, iterate: Iterate) -> Point:
@@ -163,14 +167,14 @@ class Follower:
         if not setup.adaptive:
             yield before, rule
             return
-        rule = replace(rule, tau=rule.tau * _ROOM_IN_TAU)
+        uncut = UncutRule(rule.nominal_theta, rule.tau, rate)
         if reading.mu is None:
-            yield self._fitted(before, rule, reading, s)
+            yield self._fitted(before, uncut, reading, s)
             return
         shrink = reading.mu.values / before.mu.values
         before = replace(before, mu=Blurred(before.mu.values, before.mu.blur + abs(reading.mu.blur / shrink)))
         theta = (1 - shrink[0]) / rate
-        yield before, replace(rule, nominal_theta=theta)
+        yield before, replace(uncut, nominal_theta=theta)
         while self.system.mends and 0 < (theta := 2 * theta) * rate < 1:  # a longer step may have been cut
             yield before, replace(rule, nominal_theta=theta)
 
@@ -215,7 +219,9 @@ class Follower:
         if self._stated is None:
             allowance = derive(comparison, before, reading, floor, self._noisy, setup.phi, iterate)
             size = max(comparison.move, nominal) / _LEAST_CONTRAST
-            resolved = allowance.for_digits <= min(COARSEST, size) and comparison.error <= size
+            closely = (comparison.errors <= allowance.close).all()
+            resolved = allowance.for_digits <= min(COARSEST, size)
+            resolved &= comparison.error <= min(_LARGEST_NOISE if closely else COARSEST, size)
             mu_allowance += floor
         else:
             implied = np.arange(len(comparison.blur)) >= comparison.printed

@@ -57,9 +57,7 @@ class Matcher:
                 judged = follower.judge(reading)
             except NoStep:
                 continue
-            if judged.agrees and (
-                judged.resolved or (judged.comparison.errors <= judged.allowance.close).all()
-            ):
+            if judged.agrees and (judged.resolved or judged.agrees_closely):
                 follower.accept(judged)
                 kept.append((follower, its_flags))
                 self.judged = self.judged or judged

@@ -57,7 +57,7 @@ class Session:
         start = next(lines)
         if start.not_finite:
             return _not_finite_start(start)
-        auditor = self._auditor(setup, iterated, subject.with_dual_start(start, iterated))
+        auditor = self._auditor(setup, iterated, subject.with_known_start(start, iterated))
         self._digits = start.digits
         complete = self._read(auditor, lines, progress)
         eps = None if self._options.eps is None else self._options.eps_for("")
@@ -66,6 +66,7 @@ class Session:
             auditor.books.notes.append(f"the trace is on {setup.prepared.formulation.description}")
         if not self._steps and not own and eps is None:
             self._stopped = self._stopped or "the trace has one line, so there is no step to judge"
+            auditor.books.doubt = None
         return replace(self._result(auditor, all_is_well), n=len(first.x))
 
     def _auditor(self, setup: Setup | None, iterated: Problem, start: Reading) -> Auditor:

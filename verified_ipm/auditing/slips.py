@@ -164,6 +164,9 @@ class Slips:
         def take(first: Scalar, second: Scalar) -> Point:
             return self._moved(predictor_at(self._moved(corrector, first)), second)
 
+        def separately(for_x: Scalar, for_s: Scalar) -> Point:
+            return self._moved(predictor_at(self._moved(corrector, for_x, for_s)), for_x, for_s)
+
         def stale() -> Point:
             direction = replace(predictor_at(start).direction, start=predictor.start)
             return self._moved(replace(predictor, direction=direction), 1)
@@ -189,7 +192,7 @@ class Slips:
         yield Slip(partial(self._moved, predictor), partial(wrong_factor, "the predictor"), [1])
         yield Slip(blended, partial(wrong_factor, "the whole step"), [1])
         yield Slip(take, both, [1, 1])
-        yield Slip(partial(self._moved, predictor), separate_lengths, [1, 1])
+        yield Slip(separately, separate_lengths, [1, 1])
 
     def _other_dampings(self) -> Iterator[Slip]:
         def predicted(point: Point, damping: Fraction = LP_DAMPING) -> Point:

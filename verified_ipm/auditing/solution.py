@@ -10,6 +10,7 @@ from ..arithmetic import Ball, is_finite, midpoint
 from ..errors import InputError
 from ..formats.claims import Claim
 from ..formats.solutions import read_claim
+from ..formats.trace_lines import is_not_finite
 from ..inputs import Source, exact, load
 from ..problems import LCP, Problem, Program, Vector, dot
 from ..rationals import brief_text, decimal_text, parse_number, quoted
@@ -39,14 +40,13 @@ def audit_solution(
         raise InputError("the tolerance must be 0 or more")
     claim = read_claim(answer)
     with blaming(answer):
-        x = _point(loaded, claim) if claim.status == "optimal" else None
-        stated = (
-            _number(claim.objective, "the objective")
-            if claim.status == "optimal" and claim.objective
-            else None
-        )
+        entries = _entries(loaded, claim) if claim.status == "optimal" else {}
+        faults = [f"{name} is NaN or infinite" for name, token in entries.items() if is_not_finite(token)][:1]
+        x = tuple(_number(token, name) for name, token in entries.items()) if entries and not faults else None
+        objective = claim.objective if claim.status == "optimal" and not faults else None
+        stated = None if objective is None else _number(objective, "the objective")
     right = solve(loaded, time_limit=time_limit)
-    return _judged(right, claim, x, stated, allowed)
+    return _judged(right, claim, x, stated, allowed, faults)
 
 
 def _number(token: str, name: str) -> Fraction:
@@ -56,7 +56,7 @@ def _number(token: str, name: str) -> Fraction:
         raise InputError(f"{name}: {error.cause}") from None
 
 
-def _point(problem: Problem, claim: Claim) -> Vector | None:
+def _entries(problem: Problem, claim: Claim) -> dict[str, str]:
     names, listed = problem.column_names, claim.listed
     if claim.named is not None:
         strangers = claim.named.keys() - set(names)
@@ -69,10 +69,10 @@ def _point(problem: Problem, claim: Claim) -> Vector | None:
                 f"it names the variable {quoted(min(strangers))}, which the problem does not have"
             )
     if listed is None:
-        return None
+        return {}
     if len(listed) != len(names):
         raise InputError(f"x has {len(listed)} entries, but the problem has {len(names)} variables")
-    return tuple(_number(token, name) for token, name in zip(listed, names, strict=True))
+    return dict(zip(names, listed, strict=True))
 
 
 def _blur(value: Fraction, digits: int | None) -> Fraction:
@@ -102,9 +102,13 @@ def _objective(problem: Program, x: Vector) -> tuple[Fraction, Vector] | None:
 
 
 def _judged(
-    right: Answer, claim: Claim, x: Vector | None, stated: Fraction | None, tolerance: Fraction
+    right: Answer,
+    claim: Claim,
+    x: Vector | None,
+    stated: Fraction | None,
+    tolerance: Fraction,
+    faults: list[str],
 ) -> SolutionAudit:
-    faults: list[str] = []
     truth = "optimal" if right.status in ("solved", "enclosed") else right.status
     known = claim.status is not None and right.certified
     result = SolutionAudit(

@@ -6,6 +6,7 @@ from fractions import Fraction
 from math import inf, log
 
 import numpy as np
+from flint import arb
 
 from ..arithmetic import Float64
 from ..baselines import BASELINES
@@ -20,6 +21,7 @@ from ..rationals import parse_number
 from ..runs.options import Options, methods_for
 from ..runs.plan import Setup
 from ..runs.records import TRACE_FORMAT, TRACE_VERSION
+from .digits import TELLING_DIGITS
 from .reading import Blurred, Reading
 
 _SETTINGS = ("method", "phi", "theta", "tau", "kappa", "step")
@@ -84,19 +86,27 @@ def setup_for(problem: Problem, options: Options, size: int, own: bool, deadline
             "the problem is not in standard form (minimise subject to Ax = b, x ≥ 0), so what the iterates "
             "mean is unknown; save the standard form that your program iterates on as a JSON problem"
         )
-    raise InputError(f"x has {size} entries, but the problem has {n} variables")
+    return None  # the reading of the first line reports its size
 
 
-def with_dual_start(first: Reading, problem: Problem) -> Reading:
-    """A first line that is only the file's x0 gets the file's y0."""
-    if first.s or first.y or not isinstance(problem, Program) or problem.x0 is None or not problem.A.shape[0]:
+def with_known_start(first: Reading, problem: Problem) -> Reading:
+    """A first line that is the file's x0 has all its digits, and the file's y0 unless it shows another."""
+    if problem.x0 is None:
         return first
     arithmetic = first.arithmetic
     with arithmetic.active():
-        pairs = zip(first.x.balls(), arithmetic.vector(problem.x0), strict=True)
-        if not all(ball.overlaps(start) for ball, start in pairs):
+        x0 = Blurred.of(arithmetic.vector(problem.x0)).values
+        if not all(map(arb.overlaps, first.x.balls(), x0)):
             return first
-        return replace(first, y=Blurred.of(arithmetic.vector(problem.y0 or (0,) * problem.A.shape[0])))
+        telling = (first.digits or inf) >= TELLING_DIGITS
+        if telling or all(x0 == first.x.values):
+            first = replace(first, x=Blurred(x0, abs(x0) * first.roundoff))
+        if first.s or not isinstance(problem, Program) or not problem.A.shape[0]:
+            return first
+        y0 = Blurred.of(arithmetic.vector(problem.y0 or (0,) * problem.A.shape[0])).values
+        if first.y and not (telling and all(map(arb.overlaps, first.y.balls(), y0))):
+            return first
+        return replace(first, y=Blurred(y0, abs(y0) * first.roundoff))
 
 
 def misfit(problem: Problem, lines: Sequence[Line], deadline: Deadline) -> float:

@@ -1,5 +1,6 @@
-"""Newton systems for points that come from a trace: the true one, and one with rounding errors put in."""
+"""How a step is taken from a trace's point: truly, or with rounding errors put in."""
 
+from collections.abc import Callable
 from dataclasses import replace
 from functools import cached_property
 from random import Random
@@ -8,14 +9,23 @@ import numpy as np
 from flint import arb, fmpq
 
 from ..arithmetic import Vec, arithmetic_of, maximum
-from ..iterates import Direction, Point
-from ..newton import Equations, VerifiedSystem
+from ..iterates import Direction, Point, Step
+from ..methods import StepRule
+from ..newton import Equations, NewtonSystem, VerifiedSystem
 from ..newton.elimination import Elimination
 from ..problems import Matrix
 from .feasibility import rounding_in_slack, spread
 from .reading import Blurred
 
 SOLVER_ROUNDOFFS, SLACK_ROUNDOFFS = 64, 4
+
+
+class UncutRule(StepRule):
+    """Takes a θ that a trace shows as it is, even on the neighbourhood's edge."""
+
+    def safe_step(self, system: NewtonSystem, shortened: Callable[[int], Step]) -> tuple[Step, Point, int]:
+        step = shortened(1)
+        return step, system.restore(step.end), 1
 
 
 class AnchoredSystem(VerifiedSystem):
@@ -57,12 +67,27 @@ class NoisySystem(AnchoredSystem):
         return replace(restored, s=restored.s + self.slack_noise(point)) if self.mends else restored
 
     def direction(self, point: Point, p: Vec) -> Direction:
-        primal, dual, centring = self._error_sizes(super().direction(point, p))
+        true = super().direction(point, p)
+        primal, dual, centring = self._error_sizes(true)
         # One solution of the changed linear equations, to which a direction of the usual kind is added.
         dx = self._particular(self.noise(primal))
         ds = self.equations.jacobian(point.x).times(dx) + self.noise(dual)
         rest = super().direction(point, p + self.noise(centring) - point.v * (dx / point.x + ds / point.s))
-        return replace(rest, p=p, dx=rest.dx + dx, ds=rest.ds + ds + self.slack_noise(point))
+        dx, ds = rest.dx + dx, rest.ds + ds + self.slack_noise(point)
+        if self.normwise:
+            dx, ds = (
+                dx + self.noise(point.x * self._growth(true)),
+                ds + self.noise(point.s * self._growth(true)),
+            )
+        return replace(rest, p=p, dx=dx, ds=ds)
+
+    def _growth(self, true: Direction) -> arb:
+        """Where the solution is far larger than the right side, elimination itself can lose that factor."""
+        point = true.start
+        size = maximum(abs(true.dx / point.x) + abs(true.ds / point.s))
+        return (
+            size * size / maximum(abs(true.p / point.v)).max(self.roundoff) * self.roundoff * SOLVER_ROUNDOFFS
+        )
 
     def _error_sizes(self, true: Direction) -> tuple[Vec, Vec, Vec]:
         equations, point, unit = self.equations, true.start, self.roundoff * SOLVER_ROUNDOFFS

@@ -16,6 +16,7 @@ from ..theory import invariants
 from ..theory.statements import Tally
 from . import checks
 from .books import Books, too_few_digits
+from .causes import Cause
 from .diagnosis import explain_step, fitting_slips
 from .feasibility import Feasibility, Residuals
 from .following import COARSEST, Follower, Judged
@@ -23,7 +24,8 @@ from .listings import numbers_table
 from .reading import Reading
 from .wording import brief, upward
 
-_MOST_SECOND_LOOKS = 3
+_MOST_SECOND_LOOKS, _LEAST_SLIP = 5, 1e-3
+_FULL_DIGITS = 1e-14
 
 
 class MethodAudit:
@@ -44,7 +46,7 @@ class MethodAudit:
                 )
             residuals = self._feasibility.measure(first)
             books.add_line(first.k)
-            books.record(self._at_line(residuals, 0, 0))
+            books.record(self._at_line(residuals))
             if books.ledger.first_violation is not None:
                 books.explain_line(first, residuals, True, False)
                 books.closed = True
@@ -63,8 +65,10 @@ class MethodAudit:
             books.add_line(reading.k)
             books.closed = True
             return
+        if judged.agrees and not judged.agrees_closely:
+            judged = self._second_look(judged)
         if judged.agrees and not judged.resolved:
-            judged = self._doubted(judged)
+            books.doubt_line(reading.k, _why_unresolved(judged))
         follower.accept(judged)
         known = books.ledger.first_violation
         with reading.arithmetic.active():
@@ -88,23 +92,14 @@ class MethodAudit:
         goes_on = self.setup.method.practical and violation and violation.check == invariants.domain.id
         books.closed = not judged.agrees or (violation is not None and not goes_on)
 
-    def _doubted(self, judged: Judged) -> Judged:
-        """A step that passes only by a wide allowance is wrong after all if a slip gives it closely."""
-        comparison, allowance = judged.comparison, judged.allowance
-        if not (comparison.errors <= allowance.close).all() and self._second_looks < _MOST_SECOND_LOOKS:
-            self._second_looks += 1
-            strict = replace(judged, allowance=replace(allowance, entries=allowance.close))
-            if comparison.n > 2 and fitting_slips(self._follower, strict):
-                return strict
-        if comparison.error <= 2 * allowance.for_digits or allowance.for_digits > COARSEST:
-            self.books.doubt_line(judged.reading.k, too_few_digits(judged.reading))
-        else:
-            sentence = (
-                f"the step is off by a relative {upward(comparison.error):g}, but it is so ill-conditioned "
-                "that rounding could do that. Print more digits, with s and y, or run in higher precision"
-            )
-            self.books.doubt_line(judged.reading.k, ("ill-conditioned", sentence))
-        return judged
+    def _second_look(self, judged: Judged) -> Judged:
+        """A step that passes only by a wide allowance is wrong after all if a likely slip gives it."""
+        comparison = judged.comparison
+        if self._second_looks == _MOST_SECOND_LOOKS or comparison.n < 3 or comparison.error < _LEAST_SLIP:
+            return judged
+        self._second_looks += 1
+        strict = replace(judged, allowance=replace(judged.allowance, entries=judged.allowance.close))
+        return strict if any(each.typed for each in fitting_slips(self._follower, strict)) else judged
 
     def _enter(self, judged: Judged, residuals: Residuals) -> None:
         books, comparison, k = self.books, judged.comparison, judged.reading.k
@@ -121,7 +116,8 @@ class MethodAudit:
             findings.append(checks.judge(checks.MU, judged.mu_error, judged.mu_allowance, k))
         # An error that was put down to rounding must not break an invariant either.
         noise = abs(comparison.observed - comparison.expected) * (2 if judged.point_agrees else 0)
-        findings += self._at_line(residuals, noise[:n], noise[n:] if len(noise) > n else 0)
+        fitted = COARSEST if self.setup.adaptive and judged.reading.mu is None else 0
+        findings += self._at_line(residuals, noise[:n], noise[n:] if len(noise) > n else 0, fitted)
         books.record(findings + self._on_steps(judged))
 
     def _monitor(self, residuals: Residuals | None = None) -> Monitor:
@@ -130,9 +126,12 @@ class MethodAudit:
             return monitor
         return replace(monitor, setting=replace(monitor.setting, residual=lambda point: residuals.ball()))
 
-    def _at_line(self, residuals: Residuals, x_noise: Vec | int, s_noise: Vec | int) -> list[Finding]:
+    def _at_line(
+        self, residuals: Residuals, x_noise: Vec | int = 0, s_noise: Vec | int = 0, mu_share: float = 0
+    ) -> list[Finding]:
         line, setup = self._follower.current, self.setup
-        point = Point(line.x.balls(x_noise), line.s.balls(s_noise), line.mu.balls()[0], setup.phi, line.y)
+        mu = line.mu.balls(line.mu.values * mu_share)[0]
+        point = Point(line.x.balls(x_noise), line.s.balls(s_noise), mu, setup.phi, line.y)
         self._gap = point.gap
         if self._converged is None and not point.gap > Ball().scalar(setup.gap_target):
             self._converged = line.k
@@ -180,3 +179,15 @@ class MethodAudit:
         count = (self._converged or 0) - self._first.k
         tally = Tally(self._start, Ball().scalar(setup.gap_target), count, analysed)
         return [replace(item, iteration=self._converged or 0) for item in self._monitor().at_end(tally)]
+
+
+def _why_unresolved(judged: Judged) -> Cause:
+    error, for_digits = judged.comparison.error, judged.allowance.for_digits
+    if for_digits < _FULL_DIGITS and error <= 2 * for_digits:
+        return "step too small", "the step is too small for these numbers to show. Run in higher precision"
+    if error <= 2 * for_digits or for_digits > COARSEST:
+        return too_few_digits(judged.reading)
+    return "ill-conditioned", (
+        f"the step is off by a relative {upward(error):g}, but it is so ill-conditioned that rounding could "
+        "do that. Print more digits, with s and y, or run in higher precision"
+    )

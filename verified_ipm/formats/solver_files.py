@@ -76,8 +76,10 @@ def _highs_pretty(lines: list[str]) -> Claim:
 
 def _highs_old(lines: list[str]) -> Claim:
     """This style has no status, so its point is taken as a claimed optimum."""
-    if "Columns" not in lines or not lines[1].startswith("T"):
+    if lines[1:2] == ["F Primal solution"]:
         return Claim("no primal solution", None)
+    if "Columns" not in lines:
+        raise InputError(_CUT_SHORT)
     rows = _block(lines, lines.index("Columns") + 1, int(lines[0].split()[0][:9]), 1)
     return Claim("none stated, so taken as optimal", "optimal", listed=[row[0] for row in rows])
 

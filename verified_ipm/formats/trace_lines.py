@@ -1,5 +1,6 @@
 """One iterate of a trace, with every number as it was written: the digits say how far to trust it."""
 
+import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from decimal import Decimal
@@ -12,6 +13,9 @@ from .values import describe
 
 Tokens = tuple[str, ...]
 _ALIASES = {"iter": "k", "iteration": "k", "it": "k", "μ": "mu", "µ": "mu"}
+_NOT_FINITE = re.compile(
+    r"\s*[+\-−]?(?:nan(?:\(\w*\))?|inf|infinity|1\.#(?:inf|ind|qnan)0*)\s*", re.IGNORECASE
+)
 _NAMES = ("k", "x", "s", "y", "mu")
 
 
@@ -26,6 +30,11 @@ class Line:
     k: int | None = None
     number: int | None = None
     rest: Mapping[str, Any] | None = None
+
+
+def is_not_finite(token: str) -> bool:
+    """In any language's spelling."""
+    return _NOT_FINITE.fullmatch(token) is not None
 
 
 def part_named(name: object) -> str | None:
