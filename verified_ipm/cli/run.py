@@ -3,6 +3,8 @@
 import argparse
 from dataclasses import replace
 
+from ..errors import InputError
+from ..formats import write_problem
 from ..monitor import ledger_table
 from ..rationals import brief_text, decimal_text
 from ..runs import Run, run
@@ -35,10 +37,13 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add_time_limit(parser)
     add_output(parser, "--trace", "write each iterate and its measurements as JSON Lines")
     add_output(parser, "--certificate", "write the answer's certificate")
+    add_output(parser, "--iterated", "write the problem that was iterated on, with its start", "OUT.json")
     add_report_options(parser)
 
 
 def execute(arguments: argparse.Namespace) -> Reply:
+    if arguments.iterated and not arguments.iterated.lower().endswith((".json", ".json.gz")):
+        raise InputError("only JSON can hold a start, so the name must end in .json", file=arguments.iterated)
     result = run(
         read_problem(arguments),
         **method_keywords(arguments),
@@ -51,6 +56,8 @@ def execute(arguments: argparse.Namespace) -> Reply:
         history=wants_history(arguments),
     )
     result = replace(result, answer=with_certificate_saved(result.answer, arguments.certificate))
+    if arguments.iterated:
+        write_problem(result.iterated or result.answer.problem, arguments.iterated)
     save_reports(result, arguments)
     return Reply(_exit(result), lambda: run_text(result), result.to_json)
 

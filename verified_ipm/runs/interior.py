@@ -87,6 +87,7 @@ def settings_of(plan: Plan) -> dict[str, Any]:
         "kappa": plan.kappa if plan.method.family == "lcp" else None,
         "iteration_bound": plan.iteration_bound(),
         "iterated_on": plan.prepared.formulation.description,
+        "iterated": plan.iterated,
         "assumptions": plan.prepared.assumptions,
         "notes": tuple(plan.notes),
     }

@@ -7,7 +7,7 @@ from typing import Any
 
 from ..answer import Answer
 from ..monitor import Entry, Violation
-from ..problems import Certificate
+from ..problems import Certificate, Problem
 from ..rationals import exact_text
 from .records import Record
 
@@ -19,7 +19,7 @@ class Run:
     `stopped` says why the run ended before reaching ε, and is empty if it got there. `witness` is an
     exact vector y with κ(y) above the stated κ, after a violation of that kind. `history` is empty
     unless it was asked for. `seconds` is the time of the iterations alone, and `last_x` their last
-    point, in the user's variables.
+    point, in the user's variables. `iterated` is the problem that `iterated_on` describes, with its start.
     """
 
     answer: Answer
@@ -36,6 +36,7 @@ class Run:
     theta: Fraction | None = None
     kappa: Fraction | None = None
     iterated_on: str = "the problem as written"
+    iterated: Problem | None = None
     stopped: str = ""
     assumptions: tuple[str, ...] = ()
     notes: tuple[str, ...] = ()
