@@ -10,6 +10,7 @@ from ..monitor import ledger_table
 from ..rationals import decimal_text
 from .method_options import add_iteration_limit, add_method_options, method_keywords
 from .options import add_problem, add_time_limit, read_problem
+from .reporting import add_report_options, save_reports, wants_history
 from .shell import Exit, Reply
 
 _EXITS = {"consistent": Exit.ESTABLISHED, "violated": Exit.REFUTED, "undecided": Exit.UNDECIDED}
@@ -35,12 +36,14 @@ def configure(parser: argparse.ArgumentParser) -> None:
         help=f"the relative error that it may have (default: {decimal_text(DEFAULT_TOLERANCE)})",
     )
     add_time_limit(parser)
+    add_report_options(parser)
 
 
 def execute(arguments: argparse.Namespace) -> Reply:
     if (arguments.trace is None) == (arguments.solution is None):
         raise InputError("give either a TRACE or --solution ANSWER (see 'verified-ipm audit --help')")
     result = _of_trace(arguments) if arguments.solution is None else _of_solution(arguments)
+    save_reports(result, arguments)
     return Reply(_EXITS[result.verdict], lambda: _text(result), result.to_json)
 
 
@@ -52,7 +55,7 @@ def _trace_keywords(arguments: argparse.Namespace) -> dict[str, Any]:
 def _of_trace(arguments: argparse.Namespace) -> Audit:
     if arguments.tolerance is not None:
         raise InputError("--tolerance is for --solution; a trace takes --allowance")
-    keywords = _trace_keywords(arguments)
+    keywords = _trace_keywords(arguments) | {"history": wants_history(arguments)}
     return audit(read_problem(arguments), arguments.trace, **keywords, time_limit=arguments.time_limit)
 
 
