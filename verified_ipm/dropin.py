@@ -123,7 +123,7 @@ def _matrix(values: Any) -> Any:
 
 def _vector(values: Any) -> Any:
     """SciPy takes a lone number, or a single row or column, as a vector."""
-    if values is None or getattr(values, "ndim", 0):
+    if values is None or (hasattr(values, "ndim") and values.ndim):
         return _matrix(values)
     if not isinstance(values, list | tuple | range):
         return [values]

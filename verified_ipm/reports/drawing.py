@@ -134,11 +134,11 @@ def _y_axis(axes: Axes, plot: Plot) -> None:
         axes.yaxis.set_major_locator(_LogTicks())
         axes.yaxis.set_major_formatter(FuncFormatter(lambda y, _: log_label(y)))
     else:
-        low = min(low, 0)
-        margin = 0.05 * (high - low) or 1
+        low, high = (-0.01, 1) if low == high == 0 else (min(low, 0), max(high, 0))
+        margin = 0.05 * (high - low)
         axes.yaxis.set_major_locator(MaxNLocator(6, integer=high > 4, steps=[1, 2, 2.5, 5, 10]))
         axes.yaxis.set_major_formatter(FuncFormatter(lambda y, _: f"{y:.7g}"))
-    axes.set_ylim(low - margin if plot.log or low < 0 or low == high else 0, high + margin)
+    axes.set_ylim(low - margin if plot.log or low < 0 else 0, high + margin)
 
 
 def _legend(figure: Figure, entries: list[tuple[str, Line2D]]) -> int:

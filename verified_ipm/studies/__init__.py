@@ -68,7 +68,7 @@ def study(
             if folder is not None:
                 save_cell(folder, task, cell)
             cells[task.key] = cell
-            tick(cell.label)
+            tick(cell.result.get("verdict", cell.state))
             if on_cell is not None:
                 on_cell(cell, number, len(waiting))
     for remark in dict.fromkeys(remark for task in waiting for remark in cells[task.key].warnings):

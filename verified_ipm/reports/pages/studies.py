@@ -6,11 +6,11 @@ from decimal import Decimal
 from fractions import Fraction
 from typing import Any
 
+from ...errors import InputError
 from ...rationals import parse_number
 from ...studies import Cell, Study
 from ...studies.result import HEADINGS, varying
 from ..page import Page, Plot, Series, Value
-from ..words import is_number
 
 _MOST_SERIES, _MOST_PANELS = 8, 3
 _MEASURES = {
@@ -77,14 +77,18 @@ def _plot(
 
     name, title = _MEASURES[measure]
     series = [
-        Series(label or title, [(place(cell), _measured(cell, measure)) for cell in sorted(own, key=place)])
+        Series(
+            label or title[0].lower() + title[1:],
+            [(place(cell), _measured(cell, measure)) for cell in sorted(own, key=place)],
+        )
         for label, own in lines.items()
     ]
     values = [value for line in series for _, value in line.points]
     sizes, places = [float(v) for v in values if v] or [1], [place(cell) for cell in cells]
     levels: list[tuple[str, Value]] = []
     if measure == "least_v":
-        levels = [("½, where the domain of t − √t ends", Fraction(1, 2))]
+        levels = [("½", Fraction(1, 2))]
+        part += "The domain of t − √t ends at ½. "
     events = []
     if measure == "largest_error":
         levels = [(f"tolerance {t}", Decimal(t)) for t in {c.result.get("tolerance") for c in cells} if t]
@@ -100,7 +104,9 @@ def _plot(
         x_label=HEADINGS[axis],
         log_x=numeric and max(places) > 200 * min(places),
         categories=categories,
-        caption=part + ("A cell with no such value has no mark." if None in values else ""),
+        caption=(
+            part + ("A cell that overflowed, stopped or failed may have no mark." if None in values else "")
+        ).strip(),
         group=sweep,
     )
 
@@ -113,10 +119,10 @@ def _measured(cell: Cell, measure: str) -> Value:
 
 
 def _number(setting: Any) -> float | None:
-    if not is_number(text := str(setting)) or text.endswith(("inf", "/0")) or len(text) > 30:
+    try:
+        return float(parse_number(str(setting)))
+    except (InputError, OverflowError):
         return None
-    value = parse_number(text)
-    return float(value) if abs(value) < 10**300 else None
 
 
 def _shown(cell: Cell, key: str) -> str:
