@@ -35,7 +35,7 @@ class Allowance:
     for_digits: float
 
     def admits(self, errors: Floats) -> bool:
-        return bool((errors <= self.entries).all())
+        return bool((errors <= self.entries).all() and np.isfinite(errors).all())
 
 
 def derive(

@@ -28,7 +28,7 @@ from .causes import (
     wrong_length,
 )
 from .following import Follower, Judged
-from .systems import AnchoredSystem
+from .systems import AnchoredSystem, UncutRule
 from .variants import miswritten
 from .wording import brief, is_round, near
 
@@ -60,7 +60,7 @@ class Slips:
         self._judged, self._point = judged, follower.point(judged.before)
         self._earlier = follower.previous
         # A faulty step is not cut back when it leaves the neighbourhood.
-        self._rule = replace(judged.rule, tau=arb(_NO_LIMIT))
+        self._rule: StepRule = UncutRule(judged.rule.nominal_theta, arb(_NO_LIMIT), judged.rule.rate)
 
     def __iter__(self) -> Iterator[Slip]:
         yield from self._other_phis()
@@ -110,7 +110,7 @@ class Slips:
         def take(name: str) -> Point:
             method = METHODS[name]
             theta = theta_for(method, Options(), setup.n, setup.kappa or Fraction(0), [])
-            rule = StepRule(theta and self._judged.arithmetic.scalar(theta), self._rule.tau, method.rate)
+            rule = UncutRule(theta and self._judged.arithmetic.scalar(theta), self._rule.tau, method.rate)
             return method.iterate(self._system, replace(self._point, phi=method.phi), rule).reached
 
         for name in methods_for(setup.iterated):

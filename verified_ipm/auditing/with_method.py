@@ -16,7 +16,7 @@ from ..theory import invariants
 from ..theory.statements import Tally
 from . import checks
 from .books import Books, too_few_digits
-from .causes import Cause
+from .causes import MU_UPDATE, Cause
 from .diagnosis import explain_step, fitting_slips
 from .feasibility import Feasibility, Residuals
 from .following import COARSEST, Follower, Judged
@@ -46,6 +46,8 @@ class MethodAudit:
                 )
             residuals = self._feasibility.measure(first)
             books.add_line(first.k)
+            if first.mu is not None and not setup.method.practical and first.mu.balls()[0] < 0:
+                books.record([checks.judge(checks.MU, 1, 0, first.k)], (MU_UPDATE, "the first μ is negative"))
             books.record(self._at_line(residuals))
             if books.ledger.first_violation is not None:
                 books.explain_line(first, residuals, True, False)
@@ -108,10 +110,10 @@ class MethodAudit:
             record = measure(self.setup, k - 1, judged.iteration.start, judged.iteration, 0)
             books.history[-1] = replace(record, precision=None)
         with np.errstate(all="ignore"):
-            shares = np.nan_to_num(comparison.errors / entries)
+            shares = np.where(np.isfinite(comparison.errors), comparison.errors / entries, np.inf)
         j = int(np.argmax(shares[: comparison.printed] if judged.point_agrees else shares))
         books.add_line(k, comparison.errors[j], entries[j])
-        findings = [checks.judge(checks.STEP, comparison.errors[j], entries[j], k)]
+        findings = [checks.judge(checks.STEP, comparison.errors[j], min(entries[j], checks.HUGE / 2), k)]
         if judged.mu_error is not None:
             findings.append(checks.judge(checks.MU, judged.mu_error, judged.mu_allowance, k))
         # An error that was put down to rounding must not break an invariant either.
