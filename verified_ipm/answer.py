@@ -7,6 +7,7 @@ from fractions import Fraction
 from functools import cached_property
 from typing import Any
 
+from .display import Displayable
 from .checker import check
 from .checker.programs import strict_partition
 from .problems import LCP, Certificate, Problem
@@ -14,7 +15,7 @@ from .rationals import brief_text, decimal_text, exact_text, log2_size
 
 
 @dataclass(frozen=True, repr=False)
-class Answer:
+class Answer(Displayable):
     """Making an answer checks its certificate, so no status can bypass the checker.
 
     Without a certificate the status is "unknown", and `reason` says why. `notes` are remarks for the
@@ -102,11 +103,6 @@ class Answer:
     def __repr__(self) -> str:
         value = "" if self.objective is None else f", objective {brief_text(self.objective)}"
         return f"<Answer: {self.status}{', certified' if self.certified else ''}{value}>"
-
-    def _repr_html_(self) -> str:
-        from .reports import notebook_html
-
-        return notebook_html(self)
 
 
 def outward_decimals(lower: Fraction, upper: Fraction) -> tuple[str, str]:

@@ -10,9 +10,10 @@ from verified_ipm.deadline import Deadline
 from verified_ipm.inputs import load
 from verified_ipm.rounding import round_program
 from verified_ipm.rounding.float_digits import FloatDigits
-from verified_ipm.rounding.lifting import Lifting, NoSolution, System
+from verified_ipm.rounding.lifting import Lifting, NoSolution
 from verified_ipm.rounding.model import multiply, to_fraction, transpose
 from verified_ipm.rounding.reconstruction import Reconstruction
+from verified_ipm.rounding.systems import System
 from verified_ipm.solver import solve
 from verified_ipm.solver.form import Form, Model
 from verified_ipm.solver.kkt import Long, Pivoted, QuasiDefinite
@@ -44,6 +45,19 @@ def test_systems_of_any_shape_and_their_transposes(m, n, digits):
         side = [multiply(row, point) + mpq(0) for row in rows]
         found = exact_solution(factors, side)
         assert [multiply(row, found) for row in rows] == side
+
+
+@pytest.mark.parametrize("singular", [False, True])
+def test_a_large_square_system_goes_to_float64_only_if_it_is_regular(singular):
+    random, n = Random(0), 250
+    lines = [[(j, mpq(random.randint(1, 99), 7) + 50 * (i == j)) for j in {i, (i + 1) % n}] for i in range(n)]
+    if singular:
+        lines[0] = [(j, value / 3) for j, value in lines[1]]
+    system = System.factor(lines, n, 256, no_poll)
+    assert (system.pivots is not None) == singular
+    side = [mpq(1, 3), mpq(1), *(mpq(random.getrandbits(900), 11) for _ in range(n - 2))]
+    found = exact_solution(system, side)
+    assert [multiply(row, found) for row in lines] == side
 
 
 @pytest.mark.parametrize("digits", [3, 30, 300])

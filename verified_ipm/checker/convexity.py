@@ -5,7 +5,7 @@ negative directions, each of which is then tested exactly.
 """
 
 from collections.abc import Callable, Iterator
-from decimal import Context, Decimal, localcontext
+from decimal import MAX_EMAX, MIN_EMIN, Context, Decimal, localcontext
 from fractions import Fraction
 from heapq import heapify, heappop, heappush
 from typing import Any
@@ -34,13 +34,15 @@ def _search(Q: Matrix, poll: Poll) -> Direction | None:
         return None
     # If Qd = 0 and d[k] = 1, adding multiples of d shows that row and column k decide nothing.
     needless: set[int] = set()
-    with localcontext(Context(prec=60)):
+    with localcontext(Context(prec=60, Emax=MAX_EMAX, Emin=MIN_EMIN)):
         suggestions = list(
             _suspects(Q, lambda a: Decimal(a.numerator) / a.denominator, Decimal("1e-40"), poll)
         )
     for k, rounded in suggestions:
         poll()
-        d = {j: v for j, value in rounded.items() if (v := Fraction(value).limit_denominator(10**15))}
+        d: Direction = {
+            j: v for j, value in rounded.items() if (v := Fraction(value).limit_denominator(10**15))
+        }
         if d.get(k) == 1 and needless.isdisjoint(d) and not any(_product(Q, d).values()):
             needless.add(k)
             continue

@@ -10,7 +10,8 @@ from typing import Any, NamedTuple
 
 from .model import Line
 
-_THRESHOLD_BITS = 6  # a pivot is at least 2⁻⁶ of the largest entry in its row and in its column
+_THRESHOLD_BITS = 6  # a pivot is within 2⁻⁶ of the largest in its row and column, or the largest in one
+_GROWTH_BITS = 24  # where entries have grown this much, only the largest will do
 _LINES_SEARCHED = 4
 
 
@@ -24,9 +25,14 @@ class Pivot(NamedTuple):
     beside: Line
 
 
-def eliminate(rows: list[dict[int, Any]], width: int, bits: int, poll: Callable[[], None]) -> list[Pivot]:
-    """Entries are integers in units of 2^-bits, scaled to about 1 or less. `rows` is used up."""
-    active = _ActiveMatrix(rows, width, bits)
+def eliminate(
+    rows: list[dict[int, Any]], width: int, bits: int, poll: Callable[[], None], *, careful: bool
+) -> list[Pivot]:
+    """Entries are integers in units of 2^-bits, scaled to about 1 or less. `rows` is used up.
+
+    A `careful` pivot is the largest in its row and its column, whatever the fill-in.
+    """
+    active = _ActiveMatrix(rows, width, bits, 0 if careful else _THRESHOLD_BITS)
     pivots = []
     while (place := active.choose()) is not None:
         poll()
@@ -61,8 +67,8 @@ def transposed(pivots: list[Pivot]) -> list[Pivot]:
 class _ActiveMatrix:
     """Rows and columns are numbered together as *lines*, the rows first, and queued by their length."""
 
-    def __init__(self, rows: list[dict[int, Any]], width: int, bits: int) -> None:
-        self.rows, self.bits = rows, bits
+    def __init__(self, rows: list[dict[int, Any]], width: int, bits: int, threshold: int) -> None:
+        self.rows, self.bits, self.threshold = rows, bits, threshold
         self.columns: list[set[int]] = [set() for _ in range(width)]
         for i, row in enumerate(rows):
             for j in row:
@@ -71,6 +77,7 @@ class _ActiveMatrix:
         self.count = len(self.lines)
         self.queue = [len(line) * self.count + k for k, line in enumerate(self.lines) if line]
         heapify(self.queue)
+        self.recent: dict[int, tuple[Any, int]] = {}
 
     def choose(self) -> tuple[int, int] | None:
         """A stable pivot with little fill-in (Markowitz), from the few shortest lines."""
@@ -81,11 +88,10 @@ class _ActiveMatrix:
             if length != len(self.lines[k]) or not length or key in seen:
                 continue
             seen.append(key)
-            if length == 1:
+            if length == 1 and self.threshold:
                 (other,) = self.lines[k]
                 return (k, other) if k < m else (other, k - m)
-            found = self._best_in(k)
-            best = found if best is None else min(best, found)
+            best = self._best_in(k, best)
             if best[0] <= length * (length - 1):
                 break
         for key in seen:
@@ -105,18 +111,35 @@ class _ActiveMatrix:
         j, rows = k - len(self.rows), self.rows
         return max([abs(rows[i][j]) for i in self.columns[j]])
 
-    def _best_in(self, k: int) -> tuple[int, int, int]:
+    def _recent_largest(self, k: int) -> Any:
+        """A long line that crosses every pivot would otherwise be searched each time."""
+        if len(self.lines[k]) < 200:
+            return self._largest(k)
+        value, uses = self.recent.get(k, (0, 0))
+        if not uses:
+            value, uses = self._largest(k), len(self.lines[k]) // 50
+        self.recent[k] = value, uses - 1
+        return value
+
+    def _best_in(self, k: int, rival: tuple[int, int, int] | None) -> tuple[int, int, int]:
         """Cost, row and column. If no entry of the line is stable, walk on to larger ones, like a rook."""
         lines = self.lines
         while True:
-            least = self._largest(k) >> _THRESHOLD_BITS
+            top = self._largest(k)
+            self.recent.pop(k, None)
+            threshold = 0 if top >> self.bits + _GROWTH_BITS else self.threshold
+            least = top >> threshold
             options = sorted(
                 (len(lines[other]), -size, other) for other, size in self._entries(k) if size >= least
             )
             largest = min(options, key=lambda option: option[1])
             for length, negated, other in (*options[:_LINES_SEARCHED], largest):
-                if -negated >= self._largest(other) >> _THRESHOLD_BITS:
-                    return (length - 1) * (len(lines[k]) - 1), min(k, other), max(k, other) - len(self.rows)
+                cost = (length - 1) * (len(lines[k]) - 1)
+                if rival is not None and cost >= rival[0]:
+                    return rival
+                slack = threshold * (4 if other == largest[2] else 1)
+                if -negated >= self._recent_largest(other) >> slack:
+                    return cost, min(k, other), max(k, other) - len(self.rows)
             k = largest[2]
 
     def discard(self, i: int, j: int) -> None:

@@ -6,8 +6,9 @@ from typing import Any
 from gmpy2 import mpq
 
 from .faces import LOOSE, LOWER, Face
-from .lifting import Lifting, System
+from .lifting import Lifting
 from .model import Line, Model, multiply
+from .systems import System
 
 _ZERO = mpq(0)
 
@@ -55,7 +56,7 @@ class FaceEquations:
 
     @property
     def has_freedom(self) -> bool:
-        return any(len(system.pivots) < len(system.column_scales) for system in self.systems)
+        return any(len(system.basis) < len(system.column_scales) for system in self.systems)
 
     def lift(self, shorten: Callable[[Any], Any]) -> list[Lifting]:
         """Unknowns that the equations leave open take the guess's values, shortened."""

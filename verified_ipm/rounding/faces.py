@@ -39,7 +39,7 @@ def faces_near(model: Model, x: Sequence[Fraction], y: Sequence[Fraction]) -> It
         for k, (value, multiplier) in enumerate(zip(values, multipliers, strict=True)):
             leaning = LOWER if multiplier > 0 or model.fixed[k] else UPPER
             bound = (model.lower if leaning == LOWER else model.upper)[k]
-            distance = None if bound is None else leaning * (bound - value)
+            distance: Any = None if bound is None else leaning * (bound - value)
             held = model.fixed[k] or (distance is not None and distance < abs(multiplier) * band)
             side.append(leaning if held else LOOSE)
             silent.append(not held or (not model.fixed[k] and distance * band > abs(multiplier)))

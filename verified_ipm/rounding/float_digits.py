@@ -26,12 +26,12 @@ class FloatDigits:
     def __init__(self, rows: list[Line], size: int, width: int) -> None:
         if size > _MOST_SIZE:
             raise TooInexact
-        self.n, self.width = len(rows), width
+        self.n, self.size, self.width = len(rows), size, width
         self.limbs = (size + 40) // width + 2
         values = [value for row in rows for _, value in row]
         i = np.repeat(np.arange(self.n), [len(row) for row in rows])
         j = np.array([j for row in rows for j, _ in row])
-        parts = self._split(values)
+        parts = self._split(values, self.limbs)
         level, entry = np.nonzero(parts)
         shape = (self.limbs * self.n, self.n)
         self.stacked = csr_array((parts[level, entry], (level * self.n + i[entry], j[entry])), shape=shape)
@@ -43,21 +43,22 @@ class FloatDigits:
         except RuntimeError as error:
             raise TooInexact from error
 
-    def _split(self, values: list[Any]) -> np.ndarray:
+    def _split(self, values: list[Any], limbs: int) -> np.ndarray:
         """One row for each limb, the lowest first. The limbs of a number all have its sign."""
         count = self.width // 8
-        raw = b"".join([int(abs(value)).to_bytes(self.limbs * count, "little") for value in values])
-        parts = np.frombuffer(raw, np.uint8).reshape(len(values), self.limbs, count) @ 256 ** np.arange(count)
+        raw = b"".join([int(abs(value)).to_bytes(limbs * count, "little") for value in values])
+        parts = np.frombuffer(raw, np.uint8).reshape(len(values), limbs, count) @ 256 ** np.arange(count)
         return np.ascontiguousarray(parts.T * np.array([-1 if value < 0 else 1 for value in values]))
 
     def extend(
         self, residual: list[Any], steps: int, poll: Callable[[], None]
     ) -> tuple[list[Any], list[Any]]:
-        """Integers d and r with rows·d + r = 2^(steps·width)·residual, and r about as small as the entries."""
-        if max(value.bit_length() for value in residual) > (self.limbs - 1) * self.width:
-            raise TooInexact
+        """Integers d and r with rows·d + r = 2^(steps·width)·residual, and r no longer than an entry."""
         width, half = self.width, 1 << self.width - 1
-        rest, digits = self._split(residual), np.empty((steps, self.n), dtype=np.int64)
+        # The residual's low limbs wait their turn, so that even the first digit is short.
+        waiting = max(max(value.bit_length() for value in residual) - self.size + 40, 0) // width + 1
+        limbs, steps = self._split(residual, self.limbs + waiting), steps + waiting
+        rest, digits = limbs[waiting:], np.empty((steps, self.n), dtype=np.int64)
         for step in range(steps):
             poll()
             digit = np.rint(self.factors.solve(self.place_values @ rest * 2.0**width))
@@ -66,6 +67,8 @@ class FloatDigits:
             digits[step] = digit
             following = -(self.stacked @ digits[step]).reshape(rest.shape)
             following[1:] += rest[:-1]
+            if step < waiting:
+                following[0] += limbs[waiting - 1 - step]
             rest = following
             for level in range(self.limbs - 1):
                 carry = rest[level] + half >> width

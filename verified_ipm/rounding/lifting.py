@@ -5,16 +5,14 @@ continued fractions turn the digits into rationals.
 """
 
 from collections.abc import Callable
-from dataclasses import dataclass
 from typing import Any
 
-import numpy as np
 from gmpy2 import invert, lcm, mpfr, mpq, mpz
 
-from .elimination import Pivot, eliminate, substitute, transposed
-from .model import Line, multiply, transpose
+from .elimination import substitute
+from .model import multiply
 from .reconstruction import Reconstruction
-from .scaling import equilibrate
+from .systems import System
 
 _FLOATS_PAY_FROM = 700  # bits
 _PRIME = mpz(2) ** 89 - 1
@@ -24,61 +22,13 @@ class NoSolution(Exception):
     """The equations contradict each other, or the precision is too low to solve them."""
 
 
-@dataclass(frozen=True)
-class System:
-    """`rows` is the given matrix times `row_scales` and `column_scales`: integers of about `size` bits."""
-
-    rows: list[Line]
-    row_scales: list[Any]
-    column_scales: list[Any]
-    size: int
-    pivots: list[Pivot]
-    bits: int
-    poll: Callable[[], None]
-
-    @staticmethod
-    def factor(lines: list[Line], width: int, bits: int, poll: Callable[[], None]) -> "System":
-        denominators = [lcm(*[value.denominator for _, value in line]) for line in lines]
-        whole = [
-            [(j, (value * scale).numerator) for j, value in line]
-            for line, scale in zip(lines, denominators, strict=True)
-        ]
-        row_shifts, column_shifts = equilibrate(
-            np.repeat(np.arange(len(whole)), [len(line) for line in whole]),
-            np.array([j for line in whole for j, _ in line], dtype=np.int64),
-            np.array([value.bit_length() for line in whole for _, value in line], dtype=float),
-            (len(whole), width),
-        )
-        least_row, least_column = int(row_shifts.min(initial=0)), int(column_shifts.min(initial=0))
-        up, across = (row_shifts - least_row).tolist(), (column_shifts - least_column).tolist()
-        size = -least_row - least_column
-        rows = [[(j, value << r + across[j]) for j, value in line] for line, r in zip(whole, up, strict=True)]
-        pivots = eliminate(
-            [{j: value << bits >> size for j, value in row} for row in rows], width, bits, poll
-        )
-        row_scales = [scale << r for scale, r in zip(denominators, up, strict=True)]
-        return System(rows, row_scales, [mpz(1) << shift for shift in across], size, pivots, bits, poll)
-
-    def transposed(self) -> "System":
-        columns = transpose(self.rows, len(self.column_scales))
-        return System(
-            columns,
-            self.column_scales,
-            self.row_scales,
-            self.size,
-            transposed(self.pivots),
-            self.bits,
-            self.poll,
-        )
-
-
 class Lifting:
     """The solution whose undetermined unknowns take the values that `guess` gives for their indices."""
 
     def __init__(self, system: System, side: list[Any], guess: Callable[[int], Any]) -> None:
         self.system = system
         scales = system.column_scales
-        determined = {pivot.column for pivot in system.pivots}
+        determined = {j for _, j in system.basis}
         self.given = [0 if j in determined else guess(j) / scale for j, scale in enumerate(scales)]
         side = [value * scale for value, scale in zip(side, system.row_scales, strict=True)]
         if any(self.given):
@@ -91,8 +41,6 @@ class Lifting:
         # Throughout, rows·numerators + residual = 2^point·side.
         self.numerators: list[Any] = [mpz(0)] * len(scales)
         self.residual, self.point, self.error_bits = self.side, 0, 0
-        self.floats: Any = None
-        self.widths = (24, 16, 8)
         self.digits: list[tuple[int, list[Any]]] = []
         self.residual_bits = max((value.bit_length() for value in self.side), default=0)
         self._step()
@@ -102,6 +50,13 @@ class Lifting:
     def _step(self) -> None:
         system = self.system
         shift = max(system.size + system.bits - self.residual_bits, 0)
+        if system.pivots is None:
+            if self._lift_in_floats(shift):
+                return
+            system.factor_in_fixed_point()
+            if len(system.basis) < len(self.rows):
+                raise NoSolution
+        assert system.pivots is not None
         system.poll()
         residual = [value << shift for value in self.residual]
         digit = substitute(system.pivots, [r >> system.size for r in residual], len(self.given), system.bits)
@@ -111,9 +66,7 @@ class Lifting:
                 value -= entry * digit[j]
             residual[i] = value
         before = self.residual_bits + shift
-        self.residual_bits = max(
-            [system.size, *(residual[pivot.row].bit_length() for pivot in system.pivots)]
-        )
+        self.residual_bits = max([system.size, *(residual[i].bit_length() for i, _ in system.basis)])
         gain = max(before, system.size + system.bits) - self.residual_bits
         if gain < system.bits // 8:
             raise NoSolution
@@ -122,31 +75,14 @@ class Lifting:
         self.error_bits = max([0, *(value.bit_length() for value in digit)]) - gain + 32
         self.error_bits = max(self.error_bits, 32)
 
-    def _lift_in_floats(self, goal: int) -> None:
-        """With ever narrower digits, as far as the matrix's condition allows. Changes nothing if it fails."""
-        from .float_digits import FloatDigits, TooInexact  # slow to load, and small problems never need it
-
-        system = self.system
-        place = {pivot.column: k for k, pivot in enumerate(system.pivots)}
-        while self.widths:
-            try:
-                if self.floats is None:
-                    square = [[(place[j], a) for j, a in self.rows[pivot.row]] for pivot in system.pivots]
-                    self.floats = FloatDigits(square, system.size, self.widths[0])
-                steps = (goal - self.point) // self.widths[0] + 2
-                found, rest = self.floats.extend(
-                    [self.residual[p.row] for p in system.pivots], steps, system.poll
-                )
-            except TooInexact:
-                self.floats, self.widths = None, self.widths[1:]
-                continue
-            digit, self.residual = [mpz(0)] * len(self.given), [mpz(0)] * len(self.rows)
-            for pivot, value, left in zip(system.pivots, found, rest, strict=True):
-                digit[pivot.column], self.residual[pivot.row] = value, left
-            self.digits.append((steps * self.widths[0], digit))
-            self.point, self.error_bits = self.point + steps * self.widths[0], 48
-            self.residual_bits = max(system.size, *(value.bit_length() for value in rest))
-            return
+    def _lift_in_floats(self, least_shift: int) -> bool:
+        if (found := self.system.float_digits(self.residual, least_shift)) is None:
+            return False
+        shift, digit, self.residual = found
+        self.digits.append((shift, digit))
+        self.point, self.error_bits = self.point + shift, 48
+        self.residual_bits = max(self.system.size, *(value.bit_length() for value in self.residual))
+        return True
 
     def _gather(self) -> None:
         """Join the digits in pairs, so that long numbers are not copied once for each digit."""
@@ -166,9 +102,10 @@ class Lifting:
         parts = zip(self.numerators, self.given, self.system.column_scales, strict=True)
         return [mpfr(given * scale) if given else value * scale * unit for value, given, scale in parts]
 
-    def exact(self, reconstruction: Reconstruction) -> list[Any]:
-        system = self.system
-        hadamard_bits = (len(system.pivots) + 1) * (system.size + len(self.given).bit_length() + 8)
+    def exact(self, reconstruction: Reconstruction | None = None) -> list[Any]:
+        """A `reconstruction` that served a related system already knows much of the denominator."""
+        system, reconstruction = self.system, reconstruction or Reconstruction()
+        hadamard_bits = (len(system.basis) + 1) * (system.size + len(self.given).bit_length() + 8)
         while True:
             self._gather()
             values = reconstruction.attempt(self.numerators, self.point, self.error_bits, system.poll)
@@ -183,8 +120,8 @@ class Lifting:
             goal = self.point * 4 // 3 + 1
             if (hinted := reconstruction.denominator.bit_length() + 300) > self.point:
                 goal = min(hinted, 2 * self.point + 1)
-            if self.point > _FLOATS_PAY_FROM and len(system.pivots) > 30:
-                self._lift_in_floats(goal)
+            if self.point > _FLOATS_PAY_FROM and len(system.basis) > 30:
+                self._lift_in_floats(goal - self.point)
             while self.point <= goal:
                 self._step()
 
@@ -195,7 +132,7 @@ class Lifting:
         except ZeroDivisionError:
             return True
         missed = {i for i, row in enumerate(self.rows) if (multiply(row, residues) - self.side[i]) % _PRIME}
-        if missed and missed.isdisjoint(pivot.row for pivot in self.system.pivots):
+        if missed and missed.isdisjoint(i for i, _ in self.system.basis):
             raise NoSolution
         return not missed
 

@@ -23,8 +23,8 @@ def infeasible_answer(problem: Program, y: Vector) -> Answer:
     margin = Fraction(*total(terms)) / Fraction(*total((abs(p), q) for p, q in terms))
     if margin <= _TINY:
         notes.append(
-            f"the margin is tiny: a relative change of {decimal_text(margin, 2)} in the right sides and bounds "
-            "would undo this conflict, so the data may be rounded"
+            f"the margin is tiny: a relative change of {decimal_text(margin, 2)} in the right sides "
+            "and bounds would undo this conflict, so the data may be rounded"
         )
     return Answer(problem, Certificate(status="infeasible", y=multipliers), notes=notes)
 

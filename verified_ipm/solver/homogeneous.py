@@ -96,7 +96,7 @@ class Iteration:
         return total
 
     def predict(self, factors: Factorisation, balance: Any) -> None:
-        """Factor, and find the affine direction. `balance` moves regularisation from one block to the other."""
+        """Factor, and find the affine direction. `balance` moves regularisation between the blocks."""
         point, mu = self.point, self.mu
         primal_size, dual_size = 1 + _mean(self.v), 1 + _mean(self.y)
         diagonal = self._scatter(point.z / point.s)

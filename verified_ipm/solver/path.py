@@ -1,6 +1,5 @@
 """Follow the central path in ever surer arithmetic, and offer each face that it seems to end on."""
 
-import os
 from collections.abc import Callable, Iterator
 from dataclasses import replace
 from typing import Any
@@ -13,9 +12,7 @@ from ..rounding.faces import LOOSE, LOWER, Face
 from .form import Data, Form
 from .homogeneous import Iteration, Point, start
 from .kkt import Breakdown, Factorisation, Long, Pivoted, QuasiDefinite
-from .newton import largest
 
-TRACE = os.environ.get("TRACE")
 _LEAST_BITS, _MOST_BITS = 256, 2**18
 _RETRIES = 4
 _ACCURATE, _ROUGH = 0.7, 30  # errors of a step's linear solves
@@ -81,11 +78,6 @@ class Path:
             if following is None or gambles > _MOST_GAMBLES:
                 return
             self.last = iteration
-            if TRACE:
-                i = iteration
-                print(
-                    f"{type(factors).__name__[0]}{'x' if exact is not data else ' '} {len(gaps):3} mu {float(i.mu):.1e} p {float(largest(i.primal)):.1e} d {float(i.dual_error):.1e} err {float(i.error):.1e} tau {float(self.tau):.1e} len {float(i.length):.3f} lin {i.step_error:.1e} {i.system.raw_errors[0]:.0e} {i.system.raw_errors[1]:.0e} bal {self.balance:.0e} v {float(largest(i.v)):.0e} y {float(largest(i.y)):.0e} unclear {(np.minimum(abs(_shares(i)), abs(1 - _shares(i))) > 0.1).sum()}"
-                )
             self.advance(f"error {mpfr(iteration.error):.0e}")
             if self._worth_rounding(iteration):
                 self.advance("rounding")
@@ -102,7 +94,7 @@ class Path:
             point = following
 
     def _step(self, iteration: Iteration, factors: Factorisation) -> Point | None:
-        """None if the step is not even roughly right. Regularisation moves to the block that can better bear it."""
+        """None unless the step is roughly right. Regularisation moves to the block that bears it better."""
         for _ in range(_RETRIES):
             self.deadline.check()
             try:

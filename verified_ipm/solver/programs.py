@@ -38,7 +38,7 @@ def solve_program(problem: Program, deadline: Deadline) -> Answer:
 
 @contextmanager
 def _collector_paused() -> Iterator[None]:
-    """The work makes millions of tuples and no cycles, and searching them for cycles takes a third of the time."""
+    """The work makes millions of tuples and no cycles, so searching for cycles is time lost."""
     was_on = gc.isenabled()
     gc.disable()
     try:
