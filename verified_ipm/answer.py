@@ -7,9 +7,9 @@ from fractions import Fraction
 from functools import cached_property
 from typing import Any
 
-from .display import Displayable
 from .checker import check
 from .checker.programs import strict_partition
+from .display import Displayable
 from .problems import LCP, Certificate, Problem
 from .rationals import brief_text, decimal_text, exact_text, log2_size
 

@@ -12,6 +12,7 @@ from typing import Any
 from .answer import Answer
 from .checker.programs import objective_at
 from .deadline import Deadline
+from .display import Displayable
 from .errors import InputError, LongRunWarning
 from .expressions.transformation import phi_named
 from .inputs import Source, load
@@ -59,7 +60,7 @@ class Row:
 
 
 @dataclass(frozen=True, repr=False)
-class Comparison:
+class Comparison(Displayable):
     """`answers` holds what `solve` says of each problem, and `skipped` why other files were left out."""
 
     rows: tuple[Row, ...]
@@ -136,11 +137,6 @@ class Comparison:
 
     def __repr__(self) -> str:
         return f"<Comparison: {len(self.rows)} runs on {len(self.answers)} problems>"
-
-    def _repr_html_(self) -> str:
-        from .reports import notebook_html
-
-        return notebook_html(self)
 
 
 def _outcome(row: Row) -> str:

@@ -3,9 +3,11 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+from .display import Displayable
+
 
 @dataclass(frozen=True)
-class Table:
+class Table(Displayable):
     title: str
     columns: Sequence[str]
     rows: Sequence[Sequence[str]]
@@ -19,8 +21,3 @@ class Table:
 
     def __str__(self) -> str:
         return self.to_text()
-
-    def _repr_html_(self) -> str:
-        from .reports import notebook_html
-
-        return notebook_html(self)

@@ -6,6 +6,7 @@ from fractions import Fraction
 from typing import Any
 
 from ..answer import Answer, outward_decimals
+from ..display import Displayable
 from ..monitor import Entry, Violation
 from ..rationals import decimal_text, exact_text
 from ..runs.records import Record
@@ -17,7 +18,7 @@ def _text(value: Decimal | None) -> str | None:
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
-class Audit:
+class Audit(Displayable):
     """`verdict` is "consistent", "violated" or "undecided". It is never a proof.
 
     `method` is the method that the trace was held against or, if none was given, the one that it matches.
@@ -76,11 +77,6 @@ class Audit:
         place = "" if self.first_violation is None else f" at iteration {self.first_violation.iteration}"
         return f"<Audit: {self.verdict}{place}{f', {self.cause}' if self.cause else ''}>"
 
-    def _repr_html_(self) -> str:
-        from ..reports import notebook_html
-
-        return notebook_html(self)
-
 
 @dataclass(frozen=True)
 class Breach:
@@ -93,7 +89,7 @@ class Breach:
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
-class SolutionAudit:
+class SolutionAudit(Displayable):
     """`verdict` is "consistent", "violated" or "undecided". `answer` is the right, certified answer.
 
     `status_right` is None if either status is unknown. `violations` are exact, the worst first.
@@ -148,8 +144,3 @@ class SolutionAudit:
 
     def __repr__(self) -> str:
         return f"<SolutionAudit: {self.verdict}; claimed {self.claimed_status}, and it is {self.status}>"
-
-    def _repr_html_(self) -> str:
-        from ..reports import notebook_html
-
-        return notebook_html(self)

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, TypeVar
 
+from ..display import Displayable
 from ..inputs import Source
 from ..progress import progress_bar
 from ..runs import Run, run
@@ -57,7 +58,7 @@ class Sheet:
 
 
 @dataclass(frozen=True, repr=False)
-class Reproduction:
+class Reproduction(Displayable):
     sheets: dict[str, Sheet]
 
     @property
@@ -78,11 +79,6 @@ class Reproduction:
 
     def __repr__(self) -> str:
         return f"<Reproduction: {', '.join(self.sheets)}>"
-
-    def _repr_html_(self) -> str:
-        from ..reports import notebook_html
-
-        return notebook_html(self)
 
 
 @dataclass(frozen=True)

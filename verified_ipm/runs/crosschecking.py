@@ -9,6 +9,7 @@ from flint import arb
 
 from ..arithmetic import Arithmetic, Float64, Scalar, midpoint, text
 from ..deadline import Deadline
+from ..display import Displayable
 from ..errors import OutOfTime
 from ..iterates import Iteration, Point
 from ..methods import StepRule
@@ -16,7 +17,7 @@ from ..newton import NoStep, VerifiedSystem
 from ..problems import Problem
 from ..rationals import decimal_text, log2_size
 from ..theory.invariants import rounding_error
-from .interior import require_hope
+from .interior import require_hope, settings_of
 from .loop import Loop
 from .options import Options
 from .plan import Plan
@@ -29,7 +30,7 @@ _NARROW = 2.0**-60
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
-class Crosscheck:
+class Crosscheck(Displayable):
     """`verdict` is "faithful", "unfaithful" or "undecided".
 
     An error is a proved upper bound on the largest relative error that one iteration makes in any entry
@@ -42,6 +43,11 @@ class Crosscheck:
     name: str
     n: int
     tolerance: Fraction
+    phi: str | None = None
+    tau: Fraction | None = None
+    kappa: Fraction | None = None
+    eps: Fraction | None = None
+    iteration_bound: int | None = None
     iterations: int = 0
     largest_error: Decimal | None = None
     largest_error_iteration: int | None = None
@@ -60,11 +66,6 @@ class Crosscheck:
 
     def __repr__(self) -> str:
         return f"<Crosscheck: {self.method}, {self.verdict} over {self.iterations} iterations>"
-
-    def _repr_html_(self) -> str:
-        from ..reports import notebook_html
-
-        return notebook_html(self)
 
 
 class _Referee:
@@ -148,10 +149,12 @@ def crosscheck_run(
         loop.stopped and f"the float64 run stopped: {loop.stopped}",
         referee.unjudged and f"{referee.unjudged} true steps could not be enclosed",
     ]
+    settings = settings_of(plan)
     return replace(
         result,
         verdict="unfaithful" if unfaithful else "undecided" if any(reasons) else "faithful",
-        n=plan.n,
+        eps=plan.eps,
+        **{key: settings[key] for key in ("n", "phi", "tau", "kappa", "iteration_bound")},
         iterations=referee.count,
         largest_error=referee.largest[0] if referee.largest else None,
         largest_error_iteration=referee.largest[1] if referee.largest else None,

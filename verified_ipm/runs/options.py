@@ -63,11 +63,11 @@ class Options:
         limit = self.max_iterations
         if limit is not None and (not isinstance(limit, Integral) or limit < 0):
             raise InputError(f"the iteration limit must be a whole number, 0 or more, not {limit!r}")
-        if unused := self._unused_by(name):
+        if unused := self.unused_by(name):
             raise InputError(f"the method {name} has no use for {' or '.join(unused)}")
         return name
 
-    def _unused_by(self, name: str) -> list[str]:
+    def unused_by(self, name: str) -> list[str]:
         method = METHODS.get(name)
         theory = method is not None and not method.practical
         uses = {

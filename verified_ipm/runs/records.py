@@ -61,9 +61,11 @@ def measure(
     values: dict[str, Any] = {
         "mu": decimal(point.mu),
         "gap": decimal(point.gap),
-        "v_min": decimal(judged.v_min),
     }
+    if iteration is None and plan.method.practical:
+        return Record(k=k, precision=bits, **values)  # no step follows, so no μ is aimed at
     try:
+        values["v_min"] = decimal(judged.v_min)
         values["delta"] = decimal(judged.delta)
         if iteration is not None:
             values |= _of_step(plan, iteration)

@@ -6,6 +6,7 @@ from fractions import Fraction
 from typing import Any
 
 from ..answer import Answer
+from ..display import Displayable
 from ..monitor import Entry, Violation
 from ..problems import Certificate, Problem
 from ..rationals import exact_text
@@ -13,7 +14,7 @@ from .records import Record
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
-class Run:
+class Run(Displayable):
     """`verdict` speaks of the iterations, and `answer` of the problem. Neither rests on the other.
 
     `stopped` says why the run ended before reaching ε, and is empty if it got there. `witness` is an
@@ -98,8 +99,3 @@ class Run:
 
     def __repr__(self) -> str:
         return f"<Run: {self.method}, {self.verdict} after {self.iterations} iterations, {self.status}>"
-
-    def _repr_html_(self) -> str:
-        from ..reports import notebook_html
-
-        return notebook_html(self)

@@ -120,7 +120,7 @@ def _applicable(settings: dict[str, Any]) -> dict[str, Setting]:
         unused.add("precision")
     for key in ("phi", "theta", "tau", "kappa", "step") if method else ():
         probe: dict[str, Any] = {key: "adaptive" if key == "step" else settings.get(key)}
-        if Options(**probe)._unused_by(str(method)):
+        if Options(**probe).unused_by(str(method)):
             unused.add(key)
     if settings.get("step") == "adaptive" and "step" not in unused:
         unused.add("theta")

@@ -6,6 +6,7 @@ from decimal import Decimal
 from pathlib import Path
 from typing import Any
 
+from ..display import Displayable
 from ..tables import Table
 
 # The settings, in the order in which they are shown.
@@ -73,7 +74,7 @@ class Cell:
 
 
 @dataclass(frozen=True, repr=False)
-class Study:
+class Study(Displayable):
     """A cell that two sweeps have in common is computed once. `folder` is where the cells are saved."""
 
     title: str
@@ -127,11 +128,6 @@ class Study:
 
     def __repr__(self) -> str:
         return f"<Study: {sum(cell.state == 'done' for cell in self.cells)} of {len(self.cells)} cells done>"
-
-    def _repr_html_(self) -> str:
-        from ..reports import notebook_html
-
-        return notebook_html(self)
 
 
 def varying(cells: Sequence[Cell]) -> list[str]:

@@ -12,6 +12,7 @@ import numpy as np
 from ..checker.definiteness import envelope, has_cholesky_factor
 from ..checker.handicap import HandicapCertificate, check_handicap, kappa_of, symmetric_part
 from ..deadline import Deadline
+from ..display import Displayable
 from ..errors import OutOfTime
 from ..problems import Matrix, Vector
 from ..rationals import exact_text
@@ -22,7 +23,7 @@ from .witness import candidates, curved_direction
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
-class Handicap:
+class Handicap(Displayable):
     """A class is None where it was not decided. The checker has confirmed the certificate."""
 
     certificate: HandicapCertificate
@@ -71,11 +72,6 @@ class Handicap:
 
     def __repr__(self) -> str:
         return f"<Handicap: {self.reason}>"
-
-    def _repr_html_(self) -> str:
-        from ..reports import notebook_html
-
-        return notebook_html(self)
 
 
 def analyse(M: Matrix, deadline: Deadline) -> Handicap:

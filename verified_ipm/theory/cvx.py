@@ -63,6 +63,11 @@ def Psi(tau: Scalar, sigma: Scalar) -> Scalar:
     return psi / ((1 + sigma) * (1 + sigma))
 
 
+def gap_limit(n: int, theta: Scalar) -> Scalar:
+    """Lemma 3.8's bound on x⁺ᵀs⁺/μ."""
+    return (1 - theta) * n
+
+
 def pd_iteration_bound(tally: Tally, setting: Setting) -> int:
     return max(0, ceiling(log(tally.start.gap / tally.eps) / setting.theta))
 
@@ -207,8 +212,8 @@ def lemma3_8(iteration: Iteration, setting: Setting) -> Claim:
     n, mu, theta = corrector.start.n, corrector.start.mu, predictor.length
     unmended = predictor.start is corrector.end
     return given(*_full_step(corrector), unmended, *_predictor(predictor)).then(
-        at_most(predictor.end.gap / mu, (1 - theta) * n),
-        less((1 - theta) * n, n * predictor.end.mu / ((1 - 2 * theta) * mu)),
+        at_most(predictor.end.gap / mu, gap_limit(n, theta)),
+        less(gap_limit(n, theta), n * predictor.end.mu / ((1 - 2 * theta) * mu)),
     )
 
 

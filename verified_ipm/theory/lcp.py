@@ -49,6 +49,11 @@ def eq25_iterations(theta: Scalar, start: Point, eps: Scalar) -> Scalar:
     return log(start.mu * (2 * start.n + 1) / (2 * eps)) / theta
 
 
+def gap_limit(n: int, delta: Scalar) -> Scalar:
+    """Lemma 1's bound on x⁺ᵀs⁺/μ."""
+    return n + 2 * delta * delta
+
+
 def iteration_bound(tally: Tally, setting: Setting) -> int:
     """Theorem 2's bound. For a θ too small for it, the bound that its proof gives from (23).
 
@@ -138,7 +143,7 @@ def eq17(iteration: Iteration, setting: Setting) -> Claim:
 def lemma1(step: Step, setting: Setting) -> Claim:
     start = step.start
     return given(*_short_step(step, setting)).then(
-        at_most(step.end.gap / start.mu, start.n + 2 * start.delta * start.delta)
+        at_most(step.end.gap / start.mu, gap_limit(start.n, start.delta))
     )
 
 

@@ -59,6 +59,11 @@ def product_norm_bound(sum_norm: Scalar) -> Scalar:
     return sum_norm * sum_norm / sqrt(constant(8, like=sum_norm))
 
 
+def gap_limit(n: int) -> Fraction:
+    """The bound on xᵀs/μ in Lemmas 7 and 8."""
+    return n + QUARTER
+
+
 def cp_iteration_bound(tally: Tally, setting: Setting) -> int:
     return max(0, 1 + ceiling(log(5 * tally.start.gap / (4 * tally.eps)) / (2 * setting.theta)))
 
@@ -95,7 +100,7 @@ def h_of(predictor: Step) -> Scalar:
 
 
 def _gap_within_bound(point: Point) -> Relation:
-    return at_most(point.gap / point.mu, point.n + QUARTER)
+    return at_most(point.gap / point.mu, gap_limit(point.n))
 
 
 @statement("lp.lemma1", "δ bounds the entries of v", "½ + 1/(4ρ(δ)) ≤ vᵢ ≤ ½ + ρ(δ)")

@@ -14,21 +14,22 @@ from ...methods import METHODS
 from ...rationals import decimal_text
 from ...runs import Record
 from ...tables import Table
+from ...theory import cvx, lcp, lp
 from ...theory.invariants import ROUNDING_BITS
 from ..page import Plot, Series, Value
 from ..scales import height
 
 NO_HISTORY = "There are no plots, since no iterates were kept. From Python, ask for history=True."
-_QUARTER, _MOST_LINEAR = Decimal("0.25"), Decimal("1e100")
+_MOST_LINEAR = Decimal("1e100")
 _COLUMNS = ("mu", "gap", "delta", "v_min", "theta", "alpha", "alpha_max", "kappa", "h", "rounding_error")
 
 # The statement that bounds the gap of iterate `new`, solved for the gap. Tests hold each to its ledger.
 GAP_BOUNDS: dict[str, tuple[str, str, Callable[..., Decimal]]] = {
-    "cp": ("lp.lemma8", "μ(n + ¼)", lambda n, old, new: new.mu * (n + _QUARTER)),
-    "one-step": ("lp.lemma7", "μ(n + ¼)", lambda n, old, new: old.mu * (n + _QUARTER)),
-    "lcp": ("lcp.lemma1", "μ(n + 2δ²)", lambda n, old, new: old.mu * (n + 2 * old.delta**2)),
+    "cp": ("lp.lemma8", "μ(n + ¼)", lambda n, old, new: new.mu * _decimal(lp.gap_limit(n))),
+    "one-step": ("lp.lemma7", "μ(n + ¼)", lambda n, old, new: old.mu * _decimal(lp.gap_limit(n))),
+    "lcp": ("lcp.lemma1", "μ(n + 2δ²)", lambda n, old, new: old.mu * lcp.gap_limit(n, old.delta)),
     "convex-pd": ("cvx.lemma2.3", "nμ", lambda n, old, new: n * new.mu),
-    "convex-pc": ("cvx.lemma3.8", "(1 − θ)nμ", lambda n, old, new: (1 - old.theta) * n * old.mu),
+    "convex-pc": ("cvx.lemma3.8", "(1 − θ)nμ", lambda n, old, new: old.mu * cvx.gap_limit(n, old.theta)),
 }
 
 
@@ -58,16 +59,10 @@ class Course:
     def series(self, label: str, field: str) -> Series:
         return Series(label, [(record.k, getattr(record, field)) for record in self.history])
 
-    @property
-    def _judged(self) -> Sequence[Record]:
-        """A practical method judges v at the μ that a step aims at, and the last iterate has no step."""
-        practical = self.method in METHODS and METHODS[self.method].practical
-        return self.history[:-1] if practical else self.history
-
     def plots(self) -> list[Plot]:
         quarter, rounding = Fraction(1, 4), Fraction(1, 1 << ROUNDING_BITS)
         residual, target = ("‖F(x)‖", self.eps) if self.method in BASELINES else ("largest residual", None)
-        deltas = [(record.k, _delta_of(record)) for record in self._judged]
+        deltas = [(record.k, _delta_of(record)) for record in self.history]
         candidates = [
             Plot("residual", "Residual", [self.series(residual, "residual")], levels=_level("ε", target)),
             Plot("delta", "Proximity", [Series("δ", deltas)], levels=_level("τ", self.tau)),
@@ -92,7 +87,7 @@ class Course:
         return [replace(plot, events=[*self.events, *plot.events]) for plot in drawn]
 
     def _v_min(self) -> Plot:
-        series = Series("min v", [(record.k, record.v_min) for record in self._judged])
+        series = Series("min v", [(record.k, record.v_min) for record in self.history])
         spread = any(v is not None and not Decimal("0.05") < v < 5 for _, v in series.points)
         caption = "" if self.phi == T_MINUS_SQRT.name else "The bound ½ matters only for φ = t − √t."
         return Plot("v-min", "Least entry of v", [series], spread, [("½", Fraction(1, 2))], caption=caption)
@@ -149,6 +144,10 @@ def gap_bounds(method: str, n: int, history: Sequence[Record]) -> list[tuple[flo
             (new.k, None if None in (old.mu, new.mu, getattr(old, needs)) else bound(n, old, new))
             for old, new in pairwise(history)
         ]
+
+
+def _decimal(value: Fraction) -> Decimal:
+    return Decimal(value.numerator) / value.denominator
 
 
 def _delta_of(record: Record) -> Decimal | None:
