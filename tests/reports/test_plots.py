@@ -53,7 +53,7 @@ def test_a_long_run_stays_small_and_keeps_its_extremes(run, tmp_path):
 
 
 def test_a_practical_run_that_stays_in_the_domain_is_drawn_above_one_half(run):
-    assert run.verdict == "proved" and run.history[-1].v_min < 0.5  # no step starts there
+    assert run.verdict == "proved" and run.history[-1].v_min is None  # no step starts there
     assert min(curve(report_figures(run)["v-min"], "min v").get_ydata()) > math.log10(0.5)
 
 
