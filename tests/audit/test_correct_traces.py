@@ -58,6 +58,32 @@ def test_rounded_floats_are_read_by_their_digits():
         assert audit(problem, rounded, method="lcp").verdict == "consistent"
 
 
+def test_a_solver_in_float32():
+    M, x, mu, lines = (
+        np.float32([[2, 1, 0], [-1, 1, 1], [0, -1, 3]]),
+        np.ones(3, np.float32),
+        np.float32(1),
+        [],
+    )
+    q = x - M @ x
+    for _ in range(50):
+        s = M @ x + q
+        lines.append({"x": x, "s": s, "mu": [mu]})
+        x = x + np.linalg.solve(np.diag(s) + x[:, None] * M, mu - x * s)
+        mu *= np.float32(0.95)
+    shortest = [{name: [str(value) for value in part] for name, part in line.items()} for line in lines]
+    for trace in (lines, shortest):
+        result = audit({"type": "lcp", "M": M, "q": q}, trace, method="lcp", phi="t", theta=0.05)
+        assert result.verdict == "consistent"
+
+
+def test_an_x_that_rests_on_round_numbers():
+    problem = {"type": "lp", "A": [[1, 1]], "b": [2], "c": [3, 3], "x0": [1, 1], "y0": [2]}
+    lines = printed(Solver(problem, "cp").trace(eps=1e-11), keep=("x", "y", "mu"))
+    assert (lines[-1]["x"], lines[-1]["y"]) == (["1", "1"], ["3"])
+    assert audit(problem, lines, method="cp").verdict == "consistent"
+
+
 def test_the_allowance_follows_the_digits_and_can_be_set():
     problem = make_problem("lp", 3, 4)
     lines = Solver(problem, "cp").trace(12)

@@ -112,7 +112,6 @@ def test_real_solvers_on_the_hard_cases(data, tmp_path):
             result = audit_solution(problem, answer)
             assert result.status == row["status"]
             wrong |= {(solver, path.stem)} if result.verdict != "consistent" else set()
-    print(sorted(wrong))
     assert {
         (solver, case) for solver in ("highs", "scipy") for case in ("tiny-coefficient", "rounded-thirds")
     } <= wrong
@@ -122,6 +121,17 @@ def test_real_solvers_on_the_hard_cases(data, tmp_path):
         "free-unbounded",
         "empty-row",
     }
+
+
+def test_a_highs_model_without_names(tmp_path):
+    solver = highspy.Highs()
+    solver.setOptionValue("output_flag", False)
+    x, y = solver.addVariable(), solver.addVariable()
+    solver.addConstr(x + 2 * y == 3)
+    solver.minimize(x + y)
+    for style in range(-1, 5):
+        solver.writeSolution(str(tmp_path / "sol"), style)
+        assert audit_solution(SMALL, tmp_path / "sol").distance == 0
 
 
 def test_violations_and_distances_are_exact():

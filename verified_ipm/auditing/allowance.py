@@ -11,7 +11,7 @@ import numpy as np
 
 from ..iterates import Iteration, Phi, Point
 from ..newton import NewtonSystem, NoStep
-from .comparison import Comparison, Floats, Iterate, floats
+from .comparison import WIDEST, Comparison, Floats, Iterate, widths
 from .feasibility import rounding_in_slack
 from .reading import Reading
 from .systems import SLACK_ROUNDOFFS, NoisySystem
@@ -35,7 +35,7 @@ class Allowance:
     for_digits: float
 
     def admits(self, errors: Floats) -> bool:
-        return bool((errors <= self.entries).all() and np.isfinite(errors).all())
+        return bool((errors <= self.entries).all())
 
 
 def derive(
@@ -45,9 +45,9 @@ def derive(
     floor: float,
     system: NoisySystem,
     phi: Phi,
-    iterate: Method,
+    iterate: Method | None,
 ) -> Allowance:
-    """The first allowance that admits the line, or else the widest."""
+    """The first allowance that admits the line, or else the widest. The probes need `iterate`."""
     relative, printed = before.relative_blur, comparison.printed
     inputs = max(relative[:printed].max(), relative[-1])
     printing = 2 * comparison.blur + _MIXING * inputs
@@ -57,14 +57,14 @@ def derive(
         return allowance
     # s may be a small difference of large terms.
     terms = rounding_in_slack(system.equations, before.x.values, before.s.values, before.y, reading.roundoff)
-    direct = direct + floats(comparison.joined(0 * terms, terms * 2 * SLACK_ROUNDOFFS) / comparison.scale)
-    if (allowance := Allowance(direct, direct, for_digits)).admits(comparison.errors):
+    direct = direct + widths(comparison.joined(0 * terms, terms * 2 * SLACK_ROUNDOFFS) / comparison.scale)
+    if (allowance := Allowance(direct, direct, for_digits)).admits(comparison.errors) or iterate is None:
         return allowance
     system.roundoff, sensitivity = reading.roundoff, 0.0
     for system.normwise in (False, True):
         for trial in range(_PROBES):
             deviations = _probe(comparison, before, system, phi, iterate)
-            sensitivity = max(sensitivity, float((deviations - 2 * direct).max()))
+            sensitivity = max(sensitivity, min(float((deviations - 2 * direct).max()), WIDEST))
             entries = 2 * direct + 2 * sensitivity
             allowance = Allowance(entries, allowance.close if system.normwise else entries, for_digits)
             if allowance.admits(comparison.errors):

@@ -29,7 +29,7 @@ def _allowed_in_rows(matrix: Matrix, x: Vector, blur: Vector, tolerance: Fractio
 
 
 def _allowed_in_variables(x: Vector, blur: Vector, tolerance: Fraction) -> list[Fraction]:
-    return [tolerance * max(1, abs(value)) + own for value, own in zip(x, blur, strict=True)]
+    return [tolerance * max(Fraction(1), abs(value)) + own for value, own in zip(x, blur, strict=True)]
 
 
 def _of_program(problem: Program, x: Vector, blur: Vector, tolerance: Fraction) -> Iterator[Breach]:

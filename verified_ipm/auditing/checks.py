@@ -20,10 +20,10 @@ MU = _check("audit.mu", "μ follows the method's update", "relative error ≤ al
 GAP = _check("audit.gap", "the gap falls", "last xᵀs ≤ 2 × least xᵀs, or ≤ the first")
 STOP = _check("audit.stop", "the trace ends at its target", "last xᵀs ≤ target")
 ALL = (FINITE, STEP, MU, GAP, STOP)
-HUGE = 1e300
+_HUGE = 1e300
 
 
 def judge(statement: Statement[Any], left: Scalar, right: Scalar, k: int) -> Finding:
-    sides = (side if isinstance(side, arb) else arb(min(float(side), HUGE)) for side in (left, right))
+    sides = (side if isinstance(side, arb) else arb(min(float(side), _HUGE)) for side in (left, right))
     verdict = statement.judge(tuple(sides), Setting())
     return Finding(statement, verdict.outcome, verdict.relation, k)

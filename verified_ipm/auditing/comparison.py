@@ -11,6 +11,7 @@ from ..iterates import Point
 from .reading import Blurred
 
 Floats = NDArray[np.float64]
+WIDEST = 1e100
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,12 +28,17 @@ class Iterate:
     def relative_blur(self) -> Floats:
         """Of x, then s, then μ."""
         parts = self.x, self.s, self.mu
-        return floats(np.concatenate([part.blur / abs(part.values) for part in parts]))
+        return widths(np.concatenate([part.blur / abs(part.values) for part in parts]))
 
 
 def floats(values: Vec) -> Floats:
     """What is not a number counts as infinite."""
     return np.nan_to_num(values.astype(float), nan=np.inf, posinf=np.inf, neginf=-np.inf)
+
+
+def widths(values: Vec) -> Floats:
+    """Finite, so that no allowance admits an error that has overflowed."""
+    return np.minimum(floats(values), WIDEST)
 
 
 class Comparison:
@@ -49,7 +55,7 @@ class Comparison:
         sizes = zip(abs(self.before), abs(self.expected), strict=True)
         self.scale = np.fromiter((old.max(new).mid() for old, new in sizes), dtype=object)
         blur = self.joined(x.blur + before.x.blur, (s or x).blur + before.s.blur)
-        self.blur = floats(blur / self.scale)
+        self.blur = widths(blur / self.scale)
 
     def joined(self, x: Vec, s: Vec) -> Vec:
         return np.concatenate([x, s]) if self._with_s else x

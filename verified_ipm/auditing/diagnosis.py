@@ -37,7 +37,7 @@ class Fit:
 def fitting_slips(follower: Follower, judged: Judged) -> list[Fit]:
     """Those that need the fewest numbers, the likeliest first. Failing any for x and s, those that give x."""
     comparison, close = judged.comparison, judged.allowance.close
-    limits = np.where(np.isfinite(close), close, 0) + _EXPLAINED * min(comparison.error, 1)
+    limits = np.where(close < 1, close, 0) + _EXPLAINED * min(comparison.error, 1)
     with judged.arithmetic.active(), np.errstate(all="ignore"):
         slips = list(Slips(follower, judged))
         for count in dict.fromkeys((len(limits), comparison.n)):

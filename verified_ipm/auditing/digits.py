@@ -30,6 +30,7 @@ class _Written:
     def __init__(self, tokens: Tokens, name: str) -> None:
         self.values: list[Fraction] = []
         self.leading: list[int | None] = []
+        self.last: list[int | None] = []  # the place of each number's last digit
         self.digits, self.place, self.length = 0, 1 << 30, 0
         self.fractions = False
         self.not_finite: str | None = None
@@ -47,9 +48,11 @@ class _Written:
         if "/" in token:
             self.fractions, self.length = True, max(self.length, len(token.partition("/")[2]))
             self.leading.append(None)
+            self.last.append(None)
             return
         number = Decimal(token.strip().lower().replace("d", "e").replace("\N{MINUS SIGN}", "-"))
         _, figures, place = number.as_tuple()
+        self.last.append(int(place))
         count = len(figures)
         self.length = max(self.length, count)
         if count in (16, 17) and (dust := _FLOAT_DUST.search(text := "".join(map(str, figures)))):
@@ -124,12 +127,12 @@ class _Arithmetic:
 
 def _fits(written: _Written, kind: type[np.float32] | type[np.float64]) -> bool:
     """Whether the numbers can be floats of this kind, rounded to the digits shown."""
-    for value, leading in zip(written.values, written.leading, strict=True):
+    for value, last in zip(written.values, written.last, strict=True):
         if abs(value) >= float(np.finfo(kind).max):
             return False
-        places = None if leading is None else max(leading + 1 - written.digits, written.place)
-        unit = 0 if places is None else Fraction(10) ** places / (1 if written.digits > 9 else 2)
-        if abs(value - Fraction(float(kind(float(value))))) > unit:
+        if abs(value - Fraction(float(kind(float(value))))) > (
+            0 if last is None else Fraction(10) ** last / 2
+        ):
             return False
     return True
 
@@ -149,14 +152,16 @@ def _inferred(
     for name, form in formats.items():
         if form is None or form[0] >= TELLING_DIGITS:
             known[name] = form
-    moving = [name for name in "xs" if name in parts and _moves(around[name])]
+    moving = [name for name in "xsy" if name in parts and _moves(around[name])]
     for name, form in formats.items():
         # Round numbers show nothing of their format, so they keep an earlier one or get a neighbour's.
         if form is not None and form[0] < TELLING_DIGITS:
             if name in known:
                 formats[name] = known[name]
             elif name != "mu" and moving and not _moves(around[name]):
-                formats[name] = formats[moving[0]]
+                formats[name] = borrowed = formats[moving[0]]
+                if borrowed is None or borrowed[0] >= TELLING_DIGITS:
+                    known[name] = borrowed
             elif own and not moving:
                 formats[name] = None
     length = max(written.length for written in around["x"])

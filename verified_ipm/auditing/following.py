@@ -17,7 +17,7 @@ from ..rationals import log2_size
 from ..runs.plan import Setup
 from ..runs.precision import Precision
 from .allowance import Allowance, derive
-from .comparison import Comparison, Iterate, floats
+from .comparison import WIDEST, Comparison, Iterate, floats
 from .feasibility import multipliers, with_slack
 from .fitting import fit
 from .reading import Blurred, Reading
@@ -88,7 +88,7 @@ class Follower:
                 mu = stated.sharpened(mu) if self.has_own_mu else stated
             self.current = Iterate(first.k, first.x, s, mu, self._y(first, s))
 
-    def judge(self, reading: Reading) -> Judged:
+    def judge(self, reading: Reading, *, probing: bool = True) -> Judged:
         """Raises `NoStep` if the true step from the current line cannot be enclosed."""
         before, setup = self.current, self.setup
         with reading.arithmetic.active():
@@ -103,7 +103,8 @@ class Follower:
             with arithmetic.active(), np.errstate(all="ignore"):
                 try:
                     attempts = (
-                        self._attempt(*each, reading, s, arithmetic) for each in self._rules(reading, s)
+                        self._attempt(*each, reading, s, arithmetic, probing)
+                        for each in self._rules(reading, s)
                     )
                     first = next(attempts)
                     return first if first.agrees else next((each for each in attempts if each.agrees), first)
@@ -200,7 +201,13 @@ class Follower:
         return Comparison(before, expected, reading.x, s, self.setup.n * (1 if reading.s is None else 2))
 
     def _attempt(
-        self, before: Iterate, rule: StepRule, reading: Reading, s: Blurred | None, arithmetic: Ball
+        self,
+        before: Iterate,
+        rule: StepRule,
+        reading: Reading,
+        s: Blurred | None,
+        arithmetic: Ball,
+        probing: bool,
     ) -> Judged:
         setup = self.setup
 
@@ -217,7 +224,9 @@ class Follower:
             raise NoStep("the true step cannot be enclosed closely enough")
         mu_error, mu_allowance = self._mu_error(before, iteration.reached, reading)
         if self._stated is None:
-            allowance = derive(comparison, before, reading, floor, self._noisy, setup.phi, iterate)
+            allowance = derive(
+                comparison, before, reading, floor, self._noisy, setup.phi, iterate if probing else None
+            )
             size = max(comparison.move, nominal) / _LEAST_CONTRAST
             closely = (comparison.errors <= allowance.close).all()
             resolved = allowance.for_digits <= min(COARSEST, size)
@@ -239,4 +248,4 @@ class Follower:
         if self.setup.adaptive:  # any μ will do that has not grown
             expected = before.mu.values[0].min(abs(observed) + reading.mu.blur[0])
         error, blur = floats(np.array([abs(observed / expected - 1), reading.mu.blur[0] / expected]))
-        return error, 2 * (blur + before.relative_blur[-1])
+        return error, 2 * (min(blur, WIDEST) + before.relative_blur[-1])

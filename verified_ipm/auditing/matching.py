@@ -1,6 +1,7 @@
 """Name the method of a trace: follow it with every method that applies, and drop each when it misses."""
 
 from collections.abc import Iterator
+from contextlib import suppress
 from copy import copy
 from dataclasses import replace
 from fractions import Fraction
@@ -19,6 +20,8 @@ from .causes import theta_text
 from .following import Follower, Judged
 from .reading import Reading
 
+Candidate = tuple[Follower, str]  # with the options that name it
+_PROBED = 3
 _RIVALRY = 8  # steps after which only the first method that still fits is followed
 _LEAST_STEPS = 2  # from a centred start, one step tells too little
 
@@ -30,7 +33,7 @@ class Matcher:
         self, problem: Problem, options: Options, deadline: Deadline, allowance: float | None
     ) -> None:
         self._problem, self._options, self._deadline, self._allowance = problem, options, deadline, allowance
-        self._followers: list[tuple[Follower, str]] = []
+        self._followers: list[Candidate] = []
         self._steps = self._resolved = 0
         self.judged: Judged | None = None
         self.lost: tuple[int, str] | None = None
@@ -51,16 +54,20 @@ class Matcher:
                 for setup, flags in self._setups(before, reading)
             ]
         self._steps += 1
-        flags, kept, self.judged = self.flags, [], None
-        for follower, its_flags in self._followers:
-            try:
-                judged = follower.judge(reading)
-            except NoStep:
-                continue
-            if judged.agrees and (judged.resolved or judged.agrees_closely):
-                follower.accept(judged)
-                kept.append((follower, its_flags))
-                self.judged = self.judged or judged
+        flags = self.flags
+        tried = list(_judged(self._followers, reading, probing=len(self._followers) == 1))
+        if len(tried) > 1 and not any(_fits(judged) for _, judged in tried):
+            # Probing the sensitivity is costly, so only the closest get the benefit of it.
+            closest = sorted(tried, key=lambda pair: pair[1].comparison.error)[:_PROBED]
+            tried = list(
+                _judged(
+                    [candidate for candidate, _ in tried if candidate in dict(closest)], reading, probing=True
+                )
+            )
+        fitting = [(candidate, judged) for candidate, judged in tried if _fits(judged)]
+        for (follower, _), judged in fitting:
+            follower.accept(judged)
+        kept, self.judged = [candidate for candidate, _ in fitting], fitting[0][1] if fitting else None
         self._followers = kept[:1] if self._steps >= _RIVALRY else kept
         self._resolved += bool(self.judged and self.judged.resolved)
         if flags and not kept:
@@ -103,6 +110,18 @@ class Matcher:
             return Setup(problem, options, self._deadline, verified=False)
         except (InputError, CannotIterate):
             return None  # an option that was given does not suit this method
+
+
+def _judged(
+    candidates: list[Candidate], reading: Reading, *, probing: bool
+) -> Iterator[tuple[Candidate, Judged]]:
+    for candidate in candidates:
+        with suppress(NoStep):
+            yield candidate, candidate[0].judge(reading, probing=probing)
+
+
+def _fits(judged: Judged) -> bool:
+    return judged.agrees and (judged.resolved or judged.agrees_closely)
 
 
 def _shown_theta(setup: Setup, first: Reading, second: Reading) -> Fraction | None:

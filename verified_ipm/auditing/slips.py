@@ -99,7 +99,8 @@ class Slips:
 
     def _other_methods(self) -> Iterator[Slip]:
         setup = self._setup
-        if swapped := {short_step: primal_dual, primal_dual: short_step}.get(setup.method.iterate):
+        if setup.method.iterate in (short_step, primal_dual):
+            swapped = primal_dual if setup.method.iterate is short_step else short_step
             order = "before the step, not after" if swapped is primal_dual else "after the step, not before"
             yield _plain(
                 lambda: swapped(self._system, self._point, self._rule).reached,

@@ -59,15 +59,15 @@ def _number(token: str, name: str) -> Fraction:
 def _entries(problem: Problem, claim: Claim) -> dict[str, str]:
     names, listed = problem.column_names, claim.listed
     if claim.named is not None:
-        strangers = claim.named.keys() - set(names)
-        if not strangers:
-            listed = [claim.named.get(name, "0") for name in names]
-        elif len(strangers) == len(claim.named) == len(names):
-            listed = list(claim.named.values())  # a model that was built in code has names of its own
-        else:
+        named = claim.named
+        numbered = {f"c{j}": name for j, name in enumerate(names)}  # as HiGHS names a model built in code
+        if named.keys() <= numbered.keys() - set(names):
+            named = {numbered[name]: token for name, token in named.items()}
+        if strangers := named.keys() - set(names):
             raise InputError(
                 f"it names the variable {quoted(min(strangers))}, which the problem does not have"
             )
+        listed = [named.get(name, "0") for name in names]
     if listed is None:
         return {}
     if len(listed) != len(names):
@@ -127,7 +127,7 @@ def _judged(
         result = _with_point(result, x, tuple(_blur(value, claim.digits) for value in x), faults)
     elif stated is not None and (best := _optimum(right)) is not None:
         result = replace(result, objective_error=abs(stated - best))
-        if abs(stated - best) > tolerance * max(1, abs(best)):
+        if abs(stated - best) > tolerance * max(Fraction(1), abs(best)):
             faults.append(f"the objective is {decimal_text(stated, 12)}, but {_truth_text(right)}")
     if faults:
         verdict, words = "violated", "; ".join(faults)
@@ -181,7 +181,7 @@ def _with_point(result: SolutionAudit, x: Vector, blur: Vector, faults: list[str
     unseen, stated = dot([abs(slope) for slope in slopes], blur), result.claimed_objective
 
     def differs(other: Fraction, share: Fraction = tolerance) -> bool:
-        return abs(other - value) > share * max(1, abs(value)) + unseen
+        return abs(other - value) > share * max(Fraction(1), abs(value)) + unseen
 
     gives = f"the point gives {decimal_text(value, 12)}"
     if (best := _optimum(right)) is not None:

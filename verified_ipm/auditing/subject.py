@@ -14,11 +14,10 @@ from ..deadline import Deadline
 from ..errors import InputError
 from ..formats.trace_lines import Line
 from ..iterates import IDENTITY, Point
-from ..methods import METHODS
 from ..newton import Equations
 from ..problems import LCP, Problem, Program
 from ..rationals import parse_number
-from ..runs.options import Options, methods_for
+from ..runs.options import Options
 from ..runs.plan import Setup
 from ..runs.records import TRACE_FORMAT, TRACE_VERSION
 from .digits import TELLING_DIGITS
@@ -72,15 +71,14 @@ def setup_for(problem: Problem, options: Options, size: int, own: bool, deadline
 
     None if the problem is taken as written and no method is given.
     """
-    n = len(problem.column_names)
-    if size == n and can_iterate_on(problem) and not own:
-        return options.method and Setup(started(problem), options, deadline) or None
-    names = [options.method] if options.method else [None, *methods_for(problem)[-1:]]
-    for name in names if problem.x0 is None or own else ():
-        if name is None or name in METHODS:
-            setup = Setup(problem, options if options.method else Options(method=name), deadline)
-            if setup.n == size:
-                return setup
+    if size == len(problem.column_names) and can_iterate_on(problem) and not own:
+        return None if options.method is None else Setup(started(problem), options, deadline)
+    choices = [options]
+    if options.method is None:  # an LP is embedded for its own methods, and enlarged for the convex ones
+        choices = [Options(), *([Options(method="convex-pc")] if problem.kind == "lp" else [])]
+    for choice in choices if problem.x0 is None or own else ():
+        if (setup := Setup(problem, choice, deadline)).n == size:
+            return setup
     if not can_iterate_on(problem):
         raise InputError(
             "the problem is not in standard form (minimise subject to Ax = b, x ≥ 0), so what the iterates "

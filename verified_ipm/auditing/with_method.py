@@ -110,10 +110,10 @@ class MethodAudit:
             record = measure(self.setup, k - 1, judged.iteration.start, judged.iteration, 0)
             books.history[-1] = replace(record, precision=None)
         with np.errstate(all="ignore"):
-            shares = np.where(np.isfinite(comparison.errors), comparison.errors / entries, np.inf)
+            shares = comparison.errors / entries
         j = int(np.argmax(shares[: comparison.printed] if judged.point_agrees else shares))
         books.add_line(k, comparison.errors[j], entries[j])
-        findings = [checks.judge(checks.STEP, comparison.errors[j], min(entries[j], checks.HUGE / 2), k)]
+        findings = [checks.judge(checks.STEP, comparison.errors[j], entries[j], k)]
         if judged.mu_error is not None:
             findings.append(checks.judge(checks.MU, judged.mu_error, judged.mu_allowance, k))
         # An error that was put down to rounding must not break an invariant either.

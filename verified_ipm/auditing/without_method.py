@@ -79,7 +79,8 @@ class GeneralAudit:
         self._ranges: dict[str, list[tuple[Decimal, int]]] = {}
         self._gaps: list[arb] = []  # the first, the least and the last
         self._rise: int | None = None
-        self._before, self._point = first, None
+        self._before = first
+        self._point: Point | None = None
         self._line(first, True)
 
     @property

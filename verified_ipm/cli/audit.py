@@ -55,7 +55,7 @@ def _trace_keywords(arguments: argparse.Namespace) -> dict[str, Any]:
 def _of_trace(arguments: argparse.Namespace) -> Audit:
     if arguments.tolerance is not None:
         raise InputError("--tolerance is for --solution; a trace takes --allowance")
-    keywords = _trace_keywords(arguments) | {"history": wants_history(arguments)}
+    keywords: dict[str, Any] = _trace_keywords(arguments) | {"history": wants_history(arguments)}
     return audit(read_problem(arguments), arguments.trace, **keywords, time_limit=arguments.time_limit)
 
 

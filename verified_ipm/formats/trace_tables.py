@@ -134,7 +134,7 @@ def array_lines(arrays: Mapping[str, Any], shape: Shape) -> Iterator[Line]:
     """The arrays x, s, y, mu and k, with one iterate a row or a column. A lone array is read as a table."""
     import numpy as np
 
-    parts = {}
+    parts: dict[str, Any] = {}
     for name, value in arrays.items():
         if (part := part_named(name.rpartition(".")[2])) and value is not None:
             value = value.toarray() if hasattr(value, "toarray") else np.asarray(value)

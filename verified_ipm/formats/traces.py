@@ -17,6 +17,7 @@ from .trace_tables import Shape, array_lines, table_lines
 from .values import describe
 
 TraceSource = StrPath | Iterable[Any]
+_NO_DATA = re.compile(r"\s*(?:$|#|%|//|```)")
 # As printf, C++ streams and Julia write them.
 _NOT_FINITE = re.compile(r"(?<=[\[,:\s])[+-]?(?:nan(?:\(\w*\))?|inf(?:inity)?)(?=\s*[,\]}])", re.IGNORECASE)
 
@@ -49,7 +50,7 @@ def _file_lines(path: StrPath, shape: Shape) -> Iterator[Line]:
         from .mat import load_mat
 
         return array_lines(load_mat(path), shape)
-    lines = (pair for pair in read_lines(path) if pair[1].strip()[:1] not in ("", "#", "%"))
+    lines = (pair for pair in read_lines(path) if not _NO_DATA.match(pair[1]))
     if (first := next(lines, None)) is None:
         raise InputError("it is empty")
     if first[1].lstrip().startswith(("{", "[")):

@@ -11,7 +11,8 @@ from .cases import Case, source_of
 def assert_consistent(problem: Case | Source, trace: TraceSource, **options: Any) -> Audit:
     """Fail unless the trace is consistent; an undecided one fails too. The options are those of `audit`."""
     __tracebackhide__ = True  # pytest then points at the caller's line
-    result = audit(source_of(problem), trace, **{"progress": False} | options)
+    options.setdefault("progress", False)
+    result = audit(source_of(problem), trace, **options)
     if result.verdict != "consistent":
         raise AssertionError(f"the trace is not shown to be consistent\n{result}")
     return result

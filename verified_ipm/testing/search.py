@@ -84,7 +84,7 @@ def _failure(solver: Solver, case: Case, tolerance: Number, options: dict[str, A
     except Exception as error:
         return Counterexample(case, error=error)
     if isinstance(output, Recorder):
-        result = audit(case.problem, output, **{"progress": False} | options)
+        result = audit(case.problem, output, progress=False, **options)
         return Counterexample(case, result) if result.verdict == "violated" else None
     if options:
         raise InputError(f"{', '.join(options)} can only apply to a solver that returns its Recorder")
