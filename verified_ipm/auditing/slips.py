@@ -10,7 +10,7 @@ from flint import arb
 from ..arithmetic import Scalar, Vec, midpoint
 from ..iterates import NAMED_PHIS, Direction, Point, Step
 from ..methods import METHODS, StepRule
-from ..methods.practical import LP_DAMPING, _damped
+from ..methods.practical import LP_DAMPING, damped
 from ..methods.primal_dual import primal_dual
 from ..methods.short_step import short_step
 from ..newton import Equations, NewtonSystem
@@ -197,11 +197,11 @@ class Slips:
 
     def _other_dampings(self) -> Iterator[Slip]:
         def predicted(point: Point, damping: Fraction = LP_DAMPING) -> Point:
-            return _damped(self._system.direction(point, -2 * point.v), damping).end
+            return damped(self._system.direction(point, -2 * point.v), damping).end
 
         def take(factor: arb) -> Point:
             damping = midpoint(factor)
-            return predicted(_damped(self._true.corrector.direction, damping).end, damping)
+            return predicted(damped(self._true.corrector.direction, damping).end, damping)
 
         def says(factor: float) -> Cause:
             length = f"{brief(factor)}·min(1, α_max), not {brief(LP_DAMPING)}·min(1, α_max)"
