@@ -90,6 +90,17 @@ def test_planted_answers_survive_permutation_and_scaling(quadratic, smallest, de
         assert solve(disguised(random, problem, decades)).objective == optimum
 
 
+def test_planted_lps_are_strictly_complementary():
+    for seed in range(25):
+        assert solve(planted(Random(seed), 6, 8, quadratic=False)[0]).partition is not None
+
+
+def test_flat_free_directions_do_not_stop_the_long_numbers():
+    random = Random(1079)
+    problem, optimum = planted(random, 2, 25, quadratic=True, smallest=60)
+    assert solve(disguised(random, problem, 5)).objective == optimum
+
+
 @pytest.mark.parametrize("quadratic", [False, True])
 def test_every_small_problem_is_decided(quadratic):
     statuses = set()

@@ -37,9 +37,9 @@ def answer_text(answer: Answer) -> str:
     if answer.witness is not None:
         lines += _listing("witness", answer.witness, "--json")
     if answer.partition is not None:
-        sizes = (f"{len(names)} {key.replace('_', ' ')}" for key, names in answer.partition.items() if names)
+        sizes = (f"{key.replace('_', ' ')} {len(names)}" for key, names in answer.partition.items() if names)
         if counts := ", ".join(sizes):
-            lines.append(f"partition (certified; --json names the members): {counts}")
+            lines.append(f"partition (certified; --json names the members):\n  {counts}")
     lines += [f"note: {note}" for note in answer.notes]
     if answer.problem.floats:
         lines.append(f"note: floats were read as their {answer.problem.floats} values")

@@ -14,10 +14,13 @@ Ratio = tuple[int, int]  # a numerator and a positive denominator, not in lowest
 
 def common_denominator(values: Sequence[Rational]) -> tuple[list[int], int]:
     """Integer numerators over one denominator: sums then need no gcd per term."""
-    denominators = {value.denominator for value in values}
-    common = lcm(*denominators)
-    factors = {denominator: common // denominator for denominator in denominators}
-    return [value.numerator * factors[value.denominator] for value in values], common
+    return _over(values, lcm(*{value.denominator for value in values}))
+
+
+def _over(values: Sequence[Rational], common: int) -> tuple[list[int], int]:
+    ratios = [value.as_integer_ratio() for value in values]
+    factors = {denominator: common // denominator for denominator in {q for _, q in ratios}}
+    return [p * factors[q] for p, q in ratios], common
 
 
 def dot(left: Sequence[Rational], right: Sequence[Rational]) -> Fraction:
@@ -44,16 +47,15 @@ def add(left: Ratio, right: Ratio) -> Ratio:
     return p * (s // shared) + r * (q // shared), q // shared * s
 
 
-def _share_a_denominator(values: Sequence[Rational]) -> bool:
-    """Whether the common denominator is not much longer than the longest one."""
+def _modest_denominator(values: Sequence[Rational]) -> int | None:
+    """The common denominator, unless it is much longer than the longest one."""
     denominators = {value.denominator for value in values}
     common = max(denominators, default=1)
     most_bits = 2 * common.bit_length() + 2000
     for denominator in denominators:
-        common *= denominator // gcd(common, denominator)
-        if common.bit_length() > most_bits:
-            return False
-    return True
+        if common % denominator and (common := lcm(common, denominator)).bit_length() > most_bits:
+            return None
+    return common
 
 
 class Matrix:
@@ -100,8 +102,9 @@ class Matrix:
     @cached_property
     def transposed(self) -> "Matrix":
         columns: list[list[tuple[int, Fraction]]] = [[] for _ in range(self.shape[1])]
-        for i, j, value in self.entries():
-            columns[j].append((i, value))
+        for i, row in enumerate(self.rows):
+            for j, value in row:
+                columns[j].append((i, value))
         return Matrix((self.shape[1], self.shape[0]), tuple(map(tuple, columns)))
 
     def dot(self, vector: Sequence[Rational]) -> Vector:
@@ -109,13 +112,13 @@ class Matrix:
 
     def products(self, vector: Sequence[Rational]) -> list[Ratio]:
         """The same as `dot`, without the cost of lowest terms."""
-        if not _share_a_denominator(vector):
+        if (common := _modest_denominator(vector)) is None:
             ratios = [value.as_integer_ratio() for value in vector]
             return [
                 total((a.numerator * ratios[j][0], a.denominator * ratios[j][1]) for j, a in row)
                 for row in self.rows
             ]
-        numerators, scale = common_denominator(vector)
+        numerators, scale = _over(vector, common)
         products = []
         for row in self.rows:
             terms = [(a.as_integer_ratio(), numerators[j]) for j, a in row if numerators[j]]

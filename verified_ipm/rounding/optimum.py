@@ -42,14 +42,19 @@ def _attempt(equations: FaceEquations) -> tuple[Answer | None, dict[int, int]]:
     """The first digits show nearly every fault, before the long work of lifting."""
     model, face = equations.model, equations.face
     readable = model.n + model.m <= _SMALL and equations.has_freedom
+    answer = None
     for shorten in [*map(_to_digits, (1, 3, 7) if readable else ()), mpq]:
         liftings = equations.lift(shorten)
         with context(precision=face.bits):
-            faults = _faults(model, face, *equations.point([lifting.approximation() for lifting in liftings]))
+            faults = _faults(model, face, *equations.point([part.approximation() for part in liftings]))
         if not faults:
             reconstruction = Reconstruction()
-            if answer := _certify(model, *equations.point([part.exact(reconstruction) for part in liftings])):
-                return answer, faults
+            answer = (
+                _certify(model, *equations.point([part.exact(reconstruction) for part in liftings])) or answer
+            )
+        # Short numbers can land on the face's edge, and then the partition is lost.
+        if answer and (shorten is mpq or model.Q is not None or answer.partition is not None):
+            return answer, {}
     return None, faults
 
 

@@ -101,8 +101,7 @@ class Iteration:
         primal_size, dual_size = 1 + _mean(self.v), 1 + _mean(self.y)
         diagonal = self._scatter(point.z / point.s)
         ratio = balance * dual_size / primal_size
-        # A free variable is held as lightly as if it had a distant bound.
-        tether = np.where(diagonal == 0, mu / (100 * (primal_size + np.abs(self.v)) ** 2), 0)
+        tether = np.where(diagonal == 0, factors.tether * mu / (primal_size + np.abs(self.v)) ** 2, 0)
         factors.factor(diagonal + np.maximum(tether, factors.floor * ratio), factors.floor / ratio)
         allowed_dual = max(self.dual_error, mu / primal_size) + self.prices / 1000
         allowed_primal = np.full(len(self.y), max(largest(self.primal), mu / dual_size))

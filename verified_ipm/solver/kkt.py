@@ -13,6 +13,7 @@ from .form import Data
 
 class Factorisation(Protocol):
     floor: Any  # the least regularisation that it can bear, as the geometric mean of the two blocks'
+    tether: float  # the weight of a distant bound that holds each free variable, if its pivot needs one
 
     def factor(self, diagonal: np.ndarray, delta: Any) -> None: ...
 
@@ -26,8 +27,7 @@ class Breakdown(Exception):
 class QuasiDefinite:
     """LDLᵀ in one fixed order. Short columns outside Q are eliminated first, as in the normal equations."""
 
-    floor = 1e-11
-    bump = 1e-15
+    floor, tether = 1e-11, 0.01
 
     def __init__(self, data: Data) -> None:
         m, self.n = data.B.shape
@@ -73,7 +73,7 @@ class QuasiDefinite:
         k = len(self.kept)
         values[self.diagonal[:k]] = -diagonal[self.kept]
         values[self.diagonal[k:]] += delta
-        values[self.diagonal] *= 1 + self.bump  # keeps a pivot that cancels from vanishing
+        values[self.diagonal] *= 1 + 1e-15  # keeps a pivot that cancels from vanishing
         self.matrix.data = values
         try:
             if self.solver is not None:
@@ -115,7 +115,7 @@ def _dense(lengths: np.ndarray, m: int) -> np.ndarray:
 class Pivoted:
     """LU with row pivoting, which bears far less regularisation."""
 
-    floor = 1e-15
+    floor, tether = 1e-15, 0.0
 
     def __init__(self, data: Data) -> None:
         m, self.n = data.B.shape
@@ -141,6 +141,8 @@ class Pivoted:
 
 class Long:
     """LDLᵀ in `mpfr` numbers, in the order that QDLDL would choose."""
+
+    tether = 0.0
 
     def __init__(self, data: Data, bits: int, poll: Callable[[], None]) -> None:
         self.floor, self.poll = mpfr(2) ** (16 - bits // 2), poll

@@ -45,7 +45,10 @@ class Path:
                 with context(precision=bits):
                     data = form.longs()
                     factors = Long(data, bits, self.deadline.check)
+                before = self.point
                 yield from self._stage(data, factors, bits)
+                if before and self.point and not self.point.mu < before.mu / 1000:
+                    self.point = None  # more bits alone did not help from there
                 yield from self._last_resort(True)
                 yield None
             bits *= 2
