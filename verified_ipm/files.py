@@ -2,7 +2,7 @@
 
 import os
 import secrets
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import IO, Any
@@ -21,6 +21,21 @@ def require_writable(path: StrPath) -> None:
         raise InputError(f"cannot write: there is no folder {str(target.parent)!r}", file=str(path))
     if not os.access(target if target.exists() else target.parent, os.W_OK):
         raise InputError("cannot write: permission denied", file=str(path))
+
+
+def require_distinct(inputs: Iterable[object], outputs: Iterable[StrPath]) -> None:
+    """Refuse an output that would replace an input file or another output."""
+    taken = {
+        os.path.realpath(path): "an input"
+        for path in inputs
+        if isinstance(path, str | os.PathLike) and os.path.isfile(path)
+    }
+    for path in outputs:
+        if os.path.exists(path) and not os.path.isfile(path):
+            continue  # a device, such as /dev/null
+        if (real := os.path.realpath(path)) in taken:
+            raise InputError(f"cannot write: it is also {taken[real]} of this command", file=str(path))
+        taken[real] = "another output"
 
 
 @contextmanager

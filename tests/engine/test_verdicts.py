@@ -108,6 +108,26 @@ def test_ctrl_c_leaves_a_valid_trace(tmp_path, method):
     assert [line["k"] for line in read_trace(tmp_path / "t.jsonl")] == list(range(result.iterations + 1))
 
 
+def test_an_output_never_replaces_an_input_or_another_output(cli, tmp_path):
+    problem, out = tmp_path / "p.json", tmp_path / "out"
+    problem.write_text(text := json.dumps(centred_lp([1, 1])))
+    for words in (
+        ["run", problem, "--trace", problem],
+        ["solve", problem, "--certificate", f"{tmp_path}/./p.json"],
+        ["compare", "lp:4", problem, "--report", problem],
+        ["run", problem, "--trace", out, "--certificate", out],
+    ):
+        reply = cli(*words)
+        assert reply.status == 2 and "it is also" in reply.err
+    with pytest.raises(InputError, match="also an input"):
+        run(problem, trace=problem)
+    assert problem.read_text() == text and not out.exists()
+
+
+def test_an_adaptive_step_stays_within_the_highest_precision():
+    assert run("lp:4", step="adaptive", eps="1e-5000").verdict == "proved"
+
+
 def test_no_history_unless_asked():
     assert run("lp:4", eps=1).history == ()
 

@@ -113,7 +113,8 @@ def _unexplained(judged: Judged) -> Cause:
     in_x = wrong[wrong < comparison.n]
     size = f"a relative {upward(comparison.errors[printed if len(printed) else wrong].max()):g}"
     if len(in_x) == 1 or len(printed) == 1:
-        name = comparison.name(in_x[0] if len(in_x) == 1 else printed[0])
+        entry = in_x[0] if len(in_x) == 1 else printed[0]
+        name, size = comparison.name(entry), f"a relative {upward(comparison.errors[entry]):g}"
         return "one entry", f"{name} is off by {size}, and the rest of {name[0]} is right: check the indices"
     if not len(in_x) and len(printed):
         return "unexplained", f"x is right, but s is off by {size}: check how Δs is computed"

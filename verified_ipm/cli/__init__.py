@@ -5,7 +5,8 @@ from collections.abc import Sequence
 from importlib import import_module
 
 from .. import __version__
-from .shell import Parser, Reply, add_json_option, serve
+from ..files import require_distinct
+from .shell import OutputPath, Parser, Reply, add_json_option, serve
 
 COMMANDS = {
     "run": "run one of the papers' algorithms, judge every iteration, and certify the answer",
@@ -43,5 +44,9 @@ def _dispatch(words: list[str]) -> Reply:
             add_json_option(command)
             command.set_defaults(execute=module.execute)
     arguments: argparse.Namespace = parser.parse_args(words)
+    given = [value for name, value in vars(arguments).items() if name != "command"]
+    values = [item for value in given for item in (value if isinstance(value, list) else [value])]
+    outputs = [value for value in values if isinstance(value, OutputPath)]
+    require_distinct((value for value in values if not isinstance(value, OutputPath)), outputs)
     reply: Reply = arguments.execute(arguments)
     return reply

@@ -8,6 +8,7 @@ from ..files import require_writable
 from ..formats import write_certificate
 from ..inputs import load
 from ..problems import Problem
+from .shell import OutputPath
 
 
 def add_problem(parser: argparse.ArgumentParser) -> None:
@@ -50,4 +51,4 @@ def _writable(path: str) -> str:
         require_writable(path)
     except ValueError as error:
         raise argparse.ArgumentTypeError(str(error)) from None
-    return path
+    return OutputPath(path)

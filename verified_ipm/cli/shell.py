@@ -30,6 +30,10 @@ class Reply:
     data: Callable[[], dict[str, Any]]
 
 
+class OutputPath(str):
+    """An argument that names a file to be written."""
+
+
 class Parser(argparse.ArgumentParser):
     def __init__(self, **options: Any) -> None:
         # An abbreviation that works today would break when a later release adds an option.

@@ -9,7 +9,7 @@ from ..arithmetic import arithmetic_named
 from ..baselines import BASELINES
 from ..deadline import Deadline
 from ..errors import InputError
-from ..files import StrPath, whole_file
+from ..files import StrPath, require_distinct, whole_file
 from ..inputs import Source, exact, load
 from ..problems import LCP
 from .baseline import run_without_monitor
@@ -76,6 +76,7 @@ def run(
     if max_precision is not None and not numbers.rigorous:
         raise InputError(f"the precision of {numbers.name} never rises, so it takes no highest precision")
     bits = Precision(precision, max_precision)
+    require_distinct([problem], [] if trace is None else [trace])
     records: list[Record] = []
 
     def keep(record: Record) -> None:

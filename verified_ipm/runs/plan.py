@@ -17,6 +17,8 @@ from .options import Options
 from .parameters import tau_for, theta_for
 from .preparation import prepare
 
+_MOST_BITS_A_STEP = 1024  # a longer adaptive step would need more than the highest precision
+
 
 class Setup:
     """A plan without its start, which an audit takes from the trace.
@@ -60,7 +62,7 @@ class Setup:
         if not self.adaptive:
             return rule
         bits_to_go = log2_size(midpoint(point.mu) * self.n / self.gap_target)
-        return replace(rule, least_shrink=Fraction(1, 8 << max(0, bits_to_go)))
+        return replace(rule, least_shrink=Fraction(1, 8 << min(max(0, bits_to_go), _MOST_BITS_A_STEP)))
 
 
 class Plan(Setup):
