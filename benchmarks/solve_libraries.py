@@ -11,19 +11,19 @@ from solve_worker import DATA, ONE_THREAD
 
 os.environ.update(ONE_THREAD)
 
-import gmpy2  # noqa: E402
-import numpy as np  # noqa: E402
-from flint import fmpq, fmpq_mat  # noqa: E402
-from scipy.sparse import triu  # noqa: E402
-from scipy.sparse.linalg import splu  # noqa: E402
+import gmpy2
+import numpy as np
+from flint import fmpq, fmpq_mat
+from scipy.sparse import triu
+from scipy.sparse.linalg import splu
 
-from verified_ipm.rounding.lifting import Lifting  # noqa: E402
-from verified_ipm.rounding.model import Model, multiply  # noqa: E402
-from verified_ipm.rounding.systems import System  # noqa: E402
-from verified_ipm.solver import solve  # noqa: E402
-from verified_ipm.solver.form import Form  # noqa: E402
-from verified_ipm.solver.kkt import QuasiDefinite  # noqa: E402
-from verified_ipm.tables import Table  # noqa: E402
+from verified_ipm.rounding.lifting import Lifting
+from verified_ipm.rounding.model import Model, multiply
+from verified_ipm.rounding.systems import System
+from verified_ipm.solver import solve
+from verified_ipm.solver.form import Form
+from verified_ipm.solver.kkt import QuasiDefinite
+from verified_ipm.tables import Table
 
 
 def seconds(work, repeats=3):

@@ -16,7 +16,7 @@ from .kkt import Breakdown, Factorisation, Long, Pivoted, QuasiDefinite
 _LEAST_BITS, _MOST_BITS = 256, 2**18
 _RETRIES = 4
 _ACCURATE, _ROUGH = 0.7, 30  # errors of a step's linear solves
-_MOST_GAMBLES = 10
+_MOST_GAMBLES = 12
 _PATIENCE = 20  # iterations in which the gap must halve
 _COSTLY = 10**7  # operations in a factorisation, from which the slower arithmetics are worth avoiding
 
@@ -75,9 +75,11 @@ class Path:
                     exact, point = form.longs(), point.lengthened(wholly=False)
                 iteration = Iteration(form, data, exact, point)
                 following = self._step(iteration, factors)
-            if following is None or iteration.step_error > _ACCURATE or gambles:
+            if following is None or iteration.step_error > _ACCURATE:
                 # Rough steps often still reach the face, and cost little beside the next arithmetic.
                 self.point, gambles = self.point or point, gambles + 1
+            else:
+                self.point = None
             if following is None or gambles > _MOST_GAMBLES:
                 return
             self.last = iteration
