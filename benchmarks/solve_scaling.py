@@ -1,6 +1,6 @@
 """How `solve` grows on a sparse family from n to 10n, beside the factorisation and the answer's size.
 
-Usage: python benchmarks/solve_scaling.py [--n 2000] [--families lp qp]
+Usage: python benchmarks/solve_scaling.py [--n 1000] [--families lp qp]
 """
 
 import argparse
@@ -30,7 +30,7 @@ def figures(spec, idle):
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
-    parser.add_argument("--n", type=int, default=2000)
+    parser.add_argument("--n", type=int, default=1000)
     parser.add_argument("--families", nargs="+", default=["lp", "qp"])
     options = parser.parse_args()
     baseline = measure("verified-ipm", "lp:2", 60)["mebibytes"]
