@@ -159,3 +159,7 @@ def test_an_lcp():
         )
     impossible = solve_lcp([[0]], [-1])
     assert (impossible.status, impossible.x, impossible.certificate.status) == (2, None, "infeasible")
+
+
+def test_nit_counts_the_iterations_of_the_fast_route():
+    assert 0 < linprog([-1, -1], A_ub=[[3, 1], [1, 5]], b_ub=[1, 1]).nit < 30

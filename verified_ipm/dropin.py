@@ -15,7 +15,7 @@ from .errors import InputError, InputWarning
 from .inputs import linear_complementarity, linear_program, quadratic_program
 from .problems import LCP, Problem, Program
 from .rationals import brief_text, quoted
-from .solver import solve
+from .solver import solve_until
 
 _SCIPY_INTERIOR = ("highs", "highs-ipm", "interior-point")
 _SCIPY_SIMPLEX = ("highs-ds", "simplex", "revised simplex")
@@ -159,12 +159,14 @@ def _result(problem: Problem, method: str | None, options: Mapping[str, Any] | N
         )
         warnings.warn(remark, InputWarning, stacklevel=3)
     if fastest:
-        finished, answer = None, solve(problem, time_limit=limit)
+        steps: list[None] = []
+        finished, answer = None, solve_until(problem, deadline, lambda: steps.append(None))
+        iterations = None if isinstance(problem, LCP) else len(steps)
     else:
         from .runs import run
 
         finished = run(problem, method=name, time_limit=limit, **keywords)
-        answer = finished.answer
+        answer, iterations = finished.answer, finished.iterations
     if answer.reason == "interrupted":
         raise KeyboardInterrupt  # a caller's loop over problems must stop too
     at_limit = finished is not None and finished.iterations == keywords["max_iterations"]
@@ -176,7 +178,7 @@ def _result(problem: Problem, method: str | None, options: Mapping[str, Any] | N
         success=status == 0,
         status=status,
         **values,
-        nit=None if finished is None else finished.iterations,
+        nit=iterations,
         certificate=answer.certificate,
         answer=answer,
         run=finished,

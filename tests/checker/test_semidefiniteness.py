@@ -5,8 +5,8 @@ from random import Random
 import pytest
 from flint import fmpz_mat
 
-from verified_ipm.checker.convexity import negative_curvature
 from verified_ipm.problems import Matrix, dot
+from verified_ipm.semidefinite.curvature import negative_curvature
 
 
 def is_semidefinite(rows, sign=1):

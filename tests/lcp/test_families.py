@@ -3,10 +3,10 @@ from fractions import Fraction
 import pytest
 
 from verified_ipm import InputError
-from verified_ipm.checker.convexity import negative_curvature
 from verified_ipm.checker.handicap import symmetric_part
 from verified_ipm.families import generate
 from verified_ipm.inputs import load
+from verified_ipm.semidefinite.curvature import negative_curvature
 from verified_ipm.solver import solve
 
 

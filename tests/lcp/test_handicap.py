@@ -12,11 +12,11 @@ from lcp_cases import permuted, shuffled
 from scipy.optimize import linprog
 
 from verified_ipm import CertificateRejected, InputError
-from verified_ipm.checker.definiteness import envelope, has_cholesky_factor, is_semidefinite_by_minors
 from verified_ipm.checker.handicap import HandicapCertificate, check_handicap, pivot_bound, scaling_bound
 from verified_ipm.deadline import Deadline
 from verified_ipm.families import generate
 from verified_ipm.problems import Matrix, RunningSumMatrix
+from verified_ipm.semidefinite.definiteness import envelope, has_cholesky_factor, is_semidefinite_by_minors
 from verified_ipm.sufficiency import handicap, kappa_of, upper_bound
 from verified_ipm.sufficiency.classes import decide_sufficiency
 

@@ -12,8 +12,8 @@ from ..problems import LCP, Problem
 from ..runs.options import Number, Options
 from ..runs.preparation import CannotIterate
 from . import subject
+from .examination import Examination, blaming
 from .result import Audit
-from .session import Session, blaming
 from .wording import sentence
 
 
@@ -74,8 +74,10 @@ def audit(
             subject.require_interior_method(
                 options := subject.with_heading(options, first) if own else options
             )
-        session = Session(loaded, options, deadline, None if stated is None else float(stated), history)
-        result = session.audit(trace, first, lines, own, progress)
+        examination = Examination(
+            loaded, options, deadline, None if stated is None else float(stated), history
+        )
+        result = examination.audit(trace, first, lines, own, progress)
     except (OutOfTime, KeyboardInterrupt, CannotIterate) as stop:
         reason, n = sentence(str(stop) or "interrupted"), len(loaded.column_names)
         result = Audit(verdict="undecided", diagnosis=reason, cause="stopped", method=method, n=n)

@@ -18,8 +18,8 @@ from ..runs.options import Number
 from ..solver import solve
 from ..tables import Table
 from .breaches import breaches
+from .examination import blaming
 from .result import SolutionAudit
-from .session import blaming
 from .wording import sentence
 
 DEFAULT_TOLERANCE = Fraction(1, 10**6)

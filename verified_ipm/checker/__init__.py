@@ -71,4 +71,5 @@ def _vector(label: str, entries: Mapping[str, Fraction], names: Sequence[str]) -
             raise CertificateRejected(f"{label} names {quoted(str(name))}, which the problem does not have")
         if not isinstance(value, Fraction | int):
             raise CertificateRejected(f"{label}[{quoted(name)}] is not an exact number")
-    return tuple(Fraction(entries.get(name, 0)) for name in names)
+    values = (entries.get(name, 0) for name in names)
+    return tuple(value if isinstance(value, Fraction) else Fraction(value) for value in values)

@@ -14,8 +14,8 @@ from typing import Any
 from ..errors import CertificateRejected
 from ..problems import Matrix, RunningSumMatrix, Vector, common_denominator
 from ..rationals import brief_text
-from .convexity import negative_curvature
-from .definiteness import (
+from ..semidefinite.curvature import negative_curvature
+from ..semidefinite.definiteness import (
     Poll,
     envelope,
     has_cholesky_factor,

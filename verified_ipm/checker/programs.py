@@ -12,7 +12,7 @@ from ..errors import CertificateRejected
 from ..problems import Bound, Program, Vector, dot
 from ..problems.matrix import Ratio, add, total
 from ..rationals import brief_text, quoted
-from .convexity import negative_curvature
+from ..semidefinite.curvature import negative_curvature
 
 
 def check_optimal(problem: Program, x: Vector, y: Vector, objective: Fraction | None) -> None:

@@ -1,13 +1,11 @@
 """`verified-ipm solve`: reach the certified exact answer by the fastest route."""
 
 import argparse
-from dataclasses import replace
 
 from ..deadline import Deadline
-from ..formats import write_certificate
 from ..solver import solve
 from .answers import answer_exit, answer_text
-from .options import add_output, add_problem, add_time_limit, read_problem
+from .options import add_output, add_problem, add_time_limit, read_problem, with_certificate_saved
 from .shell import Reply
 
 
@@ -20,8 +18,5 @@ def configure(parser: argparse.ArgumentParser) -> None:
 def execute(arguments: argparse.Namespace) -> Reply:
     Deadline(arguments.time_limit)  # refuses a bad limit before a long read
     answer = solve(read_problem(arguments), time_limit=arguments.time_limit)
-    if arguments.certificate and answer.certificate is not None:
-        write_certificate(answer.certificate, arguments.certificate)
-    elif arguments.certificate:
-        answer = replace(answer, notes=[*answer.notes, "there is no certificate, so none was written"])
+    answer = with_certificate_saved(answer, arguments.certificate)
     return Reply(answer_exit(answer), lambda: answer_text(answer), answer.to_json)

@@ -3,9 +3,9 @@
 from fractions import Fraction
 from functools import lru_cache
 
-from ..checker.convexity import negative_curvature
 from ..problems import Matrix
 from ..problems.expression import Expression
+from ..semidefinite.curvature import negative_curvature
 
 Quadratic = dict[tuple[str, ...], Fraction]  # the sorted names of each monomial → its coefficient
 

@@ -137,5 +137,5 @@ def _solve_sparse(
             [[(j, mpq(a)) for j, a in line] for line in lines], len(guess), bits, deadline.check
         )
         return list(map(to_fraction, Lifting(system, list(map(mpq, side)), lambda k: mpq(guess[k])).exact()))
-    except (NoSolution, OverflowError):  # the second where the solution dwarfs the precision
+    except NoSolution:
         return None

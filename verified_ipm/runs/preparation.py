@@ -11,7 +11,7 @@ from ..errors import InputWarning
 from ..methods import Method
 from ..problems import LCP, Problem, Program, RunningSumMatrix, Vector
 from ..rationals import decimal_text
-from ..solver import require_convex, solve
+from ..solver import require_convex, solve_until
 from ..transforms import Formulation, enlarged_lcp, enlarged_program, self_dual_embedding
 from .options import Options
 from .parameters import tau_for
@@ -64,7 +64,7 @@ def prepare(
 
 def solve_in_time(problem: Problem, deadline: Deadline) -> Answer:
     deadline.check()
-    answer = solve(problem, time_limit=None if deadline.seconds is None else max(0, deadline.remaining))
+    answer = solve_until(problem, deadline)
     if answer.certificate is None:
         deadline.check()
         if answer.reason == "interrupted":

@@ -1,15 +1,17 @@
 """The fastest route to a certified exact answer. The numerical libraries load on first use."""
 
+from collections.abc import Callable
+
 from ..answer import Answer
-from ..checker.convexity import negative_curvature
 from ..deadline import Deadline
 from ..errors import InputError, OutOfTime
 from ..inputs import Source, load
 from ..problems import LCP, Problem, Program, dot
 from ..problems.certificate import by_name
 from ..rationals import brief_text, exact_text
+from ..semidefinite.curvature import negative_curvature
 
-__all__ = ["require_convex", "solve"]
+__all__ = ["require_convex", "solve", "solve_until"]
 
 
 def solve(problem: Source, *, time_limit: float | None = None) -> Answer:
@@ -19,18 +21,24 @@ def solve(problem: Source, *, time_limit: float | None = None) -> Answer:
     or on Ctrl-C, the status is "unknown" and `reason` says why.
     """
     deadline = Deadline(time_limit)
-    loaded = load(problem)
+    return solve_until(load(problem), deadline)
+
+
+def solve_until(
+    problem: Problem, deadline: Deadline, on_iteration: Callable[[], None] = lambda: None
+) -> Answer:
+    """`on_iteration` is called after each interior-point iteration on an LP or a QP."""
     try:
-        return _dispatch(loaded, deadline)
+        return _dispatch(problem, deadline, on_iteration)
     except OutOfTime as stop:
-        return Answer(loaded, reason=str(stop))
+        return Answer(problem, reason=str(stop))
     except KeyboardInterrupt:
-        return Answer(loaded, reason="interrupted")
+        return Answer(problem, reason="interrupted")
     except MemoryError:
-        return Answer(loaded, reason="out of memory")
+        return Answer(problem, reason="out of memory")
 
 
-def _dispatch(problem: Problem, deadline: Deadline) -> Answer:
+def _dispatch(problem: Problem, deadline: Deadline, on_iteration: Callable[[], None]) -> Answer:
     deadline.check()
     if isinstance(problem, LCP):
         from .lcp import solve_lcp
@@ -43,7 +51,7 @@ def _dispatch(problem: Problem, deadline: Deadline) -> Answer:
     from .programs import solve_program
 
     require_convex(problem, deadline)
-    return solve_program(problem, deadline)
+    return solve_program(problem, deadline, on_iteration)
 
 
 def require_convex(problem: Program, deadline: Deadline | None = None) -> None:

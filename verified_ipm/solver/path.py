@@ -13,6 +13,7 @@ from .form import Data, Form
 from .homogeneous import Iteration, Point, start
 from .kkt import Breakdown, Factorisation, Long, Pivoted, QuasiDefinite
 
+ROUNDING = "rounding"  # the one remark of progress that does not follow an iteration
 _LEAST_BITS, _MOST_BITS = 256, 2**18
 _RETRIES = 4
 _ACCURATE, _ROUGH = 0.7, 30  # errors of a step's linear solves
@@ -85,7 +86,7 @@ class Path:
             self.last = iteration
             self.advance(f"error {mpfr(iteration.error):.0e}")
             if self._worth_rounding(iteration):
-                self.advance("rounding")
+                self.advance(ROUNDING)
                 yield self._face(iteration)
             gaps.append(iteration.mu * self.tau**2)
             if len(gaps) > _PATIENCE and not gaps[-1] < gaps[-_PATIENCE] / 2:

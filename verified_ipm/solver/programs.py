@@ -16,17 +16,25 @@ from ..rounding.optimum import optimum_on
 from .auxiliary import least_violation, steepest_ray
 from .conflicts import infeasible_answer
 from .form import Form
-from .path import Path
+from .path import ROUNDING, Path
 
 Advance = Callable[[str], None]
 
 
-def solve_program(problem: Program, deadline: Deadline) -> Answer:
+def solve_program(
+    problem: Program, deadline: Deadline, on_iteration: Callable[[], None] = lambda: None
+) -> Answer:
     """The problem must be convex. Raises `OutOfTime` at the deadline."""
     if (culprit := crossed_bounds(problem)) is not None:
         note = f"the lower bound of {culprit} is above its upper bound"
         return Answer(problem, Certificate(status="infeasible"), notes=[note])
-    with progress_bar("solve", None) as advance, _collector_paused():
+    with progress_bar("solve", None) as tick, _collector_paused():
+
+        def advance(remark: str) -> None:
+            tick(remark)
+            if remark != ROUNDING:
+                on_iteration()
+
         doubted = False
         for answer in _search(problem, deadline, advance):
             if answer is None and not doubted:

@@ -9,7 +9,6 @@ from fractions import Fraction
 import numpy as np
 from scipy.linalg import lapack
 
-from ..checker.definiteness import elimination_work, envelope, has_cholesky_factor, is_dense, is_dominant
 from ..checker.handicap import (
     MAX_PIVOT_ORDER,
     HandicapCertificate,
@@ -22,6 +21,7 @@ from ..deadline import Deadline
 from ..errors import CertificateRejected, OutOfTime
 from ..problems import Matrix, Vector
 from ..rationals import decimal_text
+from ..semidefinite.definiteness import elimination_work, envelope, has_cholesky_factor, is_dense, is_dominant
 from .scaling import balancing_weights, optimised_weights, running_sum_weights, triangular_weights
 from .structure import diagonal, unit_diagonal
 

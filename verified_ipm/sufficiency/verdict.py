@@ -9,13 +9,13 @@ from typing import Any
 
 import numpy as np
 
-from ..checker.definiteness import envelope, has_cholesky_factor
 from ..checker.handicap import HandicapCertificate, check_handicap, kappa_of, symmetric_part
 from ..deadline import Deadline
 from ..display import Displayable
 from ..errors import OutOfTime
 from ..problems import Matrix, Vector
 from ..rationals import exact_text
+from ..semidefinite.definiteness import envelope, has_cholesky_factor
 from .certificates import certificate_to_json
 from .classes import MAX_BLOCK_ORDER, Defect, decide_sufficiency, minor_classes, visible_defect
 from .upper import upper_certificate

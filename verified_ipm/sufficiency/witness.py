@@ -14,10 +14,10 @@ from flint import fmpq, fmpq_mat
 from scipy.optimize import minimize
 from scipy.sparse.csgraph import breadth_first_order
 
-from ..checker.convexity import negative_curvature
 from ..checker.handicap import as_running_sum, symmetric_part
 from ..deadline import Deadline
 from ..problems import Matrix, RunningSumMatrix, Vector
+from ..semidefinite.curvature import negative_curvature
 from .structure import Floats, principal, unit_diagonal
 from .upper import MAX_RUNNING_SUM_ORDER, is_quick_to_eliminate
 

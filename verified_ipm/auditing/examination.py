@@ -33,7 +33,7 @@ def blaming(trace: TraceSource) -> AbstractContextManager[None]:
     return in_file(trace) if isinstance(trace, str | os.PathLike) else nullcontext()
 
 
-class Session:
+class Examination:
     def __init__(
         self, problem: Problem, options: Options, deadline: Deadline, allowance: float | None, keep: bool
     ) -> None:

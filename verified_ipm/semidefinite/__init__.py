@@ -1,0 +1,1 @@
+"""Exact tests of semidefiniteness, on the standard library alone. The checker rests on them."""
