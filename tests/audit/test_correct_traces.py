@@ -23,7 +23,7 @@ ENTROPY = {"type": "convex", "A": [[1, 2]], "b": [3], "f": "x1*log(x1) + x2*log(
 
 @pytest.mark.parametrize("seed", range(200))
 def test_no_false_alarm(seed):
-    """Three in four are ill-conditioned. A trace with s is read from its last, hardest lines."""
+    """Three in four are ill-conditioned."""
     choose = Random(seed).choice
     kind, method = PAIRS[seed % len(PAIRS)]
     hard = choose([None, "scaled", "degenerate", "parallel"])
@@ -31,7 +31,7 @@ def test_no_false_alarm(seed):
     solver = Solver(problem, method, style=choose(STYLES), theta=LONGER_THETAS.get(method))
     lines = solver.trace(eps=1e-5 if "practical" in method else 1e-8)
     keep = choose([EVERYTHING, EVERYTHING, EVERYTHING, ("x", "s", "mu"), ("x", "y"), ("x",)])
-    lines = printed(lines[-15:] if "s" in keep else lines, choose(["%r", "%.15g", "%.8g", "%.7e"]), keep)
+    lines = printed(lines, choose(["%r", "%.15g", "%.8g", "%.7e"]), keep)
     result = audit(problem, lines, method=method, theta=LONGER_THETAS.get(method))
     assert (result.verdict, result.iterations) == ("consistent", len(lines) - 1), result.diagnosis
 
