@@ -122,7 +122,11 @@ class Examination:
             verdict, cause, words = "undecided", "stopped", f"nothing is wrong so far, but {self._stopped}"
         else:
             verdict, cause, words = "consistent", None, all_is_well
+        setup = auditor.setup if isinstance(auditor, MethodAudit) else None
         return Audit(
+            phi=setup.phi.name if setup else None,
+            tau=setup.tau.value if setup and setup.tau else None,
+            kappa=setup.kappa if setup and setup.method.family == "lcp" else None,
             verdict=verdict,
             diagnosis=sentence(words),
             method=auditor.method or self._options.method,

@@ -34,6 +34,9 @@ class Audit(Displayable):
     name: str = ""
     n: int = 0
     method: str | None = None
+    phi: str | None = None
+    tau: Fraction | None = None
+    kappa: Fraction | None = None
     cause: str | None = None
     first_violation: Violation | None = None
     iterations: int = 0

@@ -8,6 +8,14 @@ from ..rationals import brief_text, decimal_text
 from .shell import Exit
 
 MOST_LINES = 30
+_PLACES = {
+    "between": "off their bounds",
+    "at_lower": "at the lower bound",
+    "at_upper": "at the upper bound",
+    "x_positive": "with x > 0",
+    "s_positive": "with s > 0",
+    "both_zero": "with x = s = 0",
+}
 
 
 def answer_exit(answer: Answer) -> Exit:
@@ -37,13 +45,21 @@ def answer_text(answer: Answer) -> str:
     if answer.witness is not None:
         lines += _listing("witness", answer.witness, "--json")
     if answer.partition is not None:
-        sizes = (f"{key.replace('_', ' ')} {len(names)}" for key, names in answer.partition.items() if names)
-        if counts := ", ".join(sizes):
-            lines.append(f"partition (certified; --json names the members):\n  {counts}")
+        lines += _partition(answer.partition)
     lines += [f"note: {note}" for note in answer.notes]
     if answer.problem.floats:
         lines.append(f"note: floats were read as their {answer.problem.floats} values")
     return "\n".join(lines)
+
+
+def _partition(sets: Mapping[str, list[str]]) -> list[str]:
+    groups: dict[str, list[str]] = {}
+    for key, names in sets.items():
+        kind, _, place = ("pairs", "", key) if key in _PLACES else key.partition("_")
+        if names:
+            groups.setdefault(kind, []).append(f"{len(names)} {_PLACES[place]}")
+    counts = [f"  {kind}: {', '.join(parts)}" for kind, parts in groups.items()]
+    return ["partition (certified; --json names the members):", *counts] if counts else []
 
 
 def _with_decimal(value: Fraction) -> str:
