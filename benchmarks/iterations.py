@@ -32,7 +32,7 @@ def seconds_an_iteration(problem, **options):
 
 
 def dense_solve_seconds(problem):
-    """One ball solve of the embedding's first Newton system, with fewer bits than the run itself uses."""
+    """One ball solve of the embedding's first Newton system, at the least precision that the run uses."""
     M = self_dual_embedding(problem).problem.M
     n, arithmetic = M.shape[0], Ball(128)
     with arithmetic.active():

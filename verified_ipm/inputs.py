@@ -45,10 +45,6 @@ def exact(value: Any, *, name: str, floats: str = "decimal") -> Fraction:
     return Converter(floats).number(value, name)
 
 
-def exact_vector(values: Any, *, name: str, floats: str = "decimal") -> Vector:
-    return Converter(floats).vector(values, name)
-
-
 def exact_matrix(values: Any, *, name: str, floats: str = "decimal") -> Matrix:
     """From rows, a NumPy array, a SciPy sparse array, or a dict with `shape` and `entries`."""
     return Converter(floats).matrix(values, name)

@@ -71,6 +71,11 @@ def decimal_text(value: Fraction | int, digits: int = 6, rounding: str = ROUND_H
     return format(rounded, "f" if -5 < rounded.adjusted() < digits else "e")
 
 
+def measured_text(value: Decimal | None) -> str | None:
+    """A measurement as JSON holds it: a string, since it can lie outside the range of a float."""
+    return None if value is None else f"{value:g}"
+
+
 def brief_text(value: Fraction | int, width: int = 60) -> str:
     """The exact value if it fits in `width` characters, else a decimal marked as approximate."""
     length = (value.numerator.bit_length() + value.denominator.bit_length()) * 0.30103

@@ -8,13 +8,9 @@ from typing import Any
 from ..answer import Answer, outward_decimals
 from ..display import Displayable
 from ..monitor import Entry, Violation
-from ..rationals import decimal_text, exact_text
+from ..rationals import decimal_text, exact_text, measured_text
 from ..runs.records import Record
 from ..tables import Table
-
-
-def _text(value: Decimal | None) -> str | None:
-    return None if value is None else f"{value:g}"
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
@@ -54,8 +50,8 @@ class Audit(Displayable):
         plain = ("verdict", "diagnosis", "cause", "method", "n", "iterations", "digits")
         return {key: getattr(self, key) for key in plain} | {
             "first_violation": self.first_violation and asdict(self.first_violation),
-            "largest_error": _text(self.largest_error),
-            "allowance": _text(self.allowance),
+            "largest_error": measured_text(self.largest_error),
+            "allowance": measured_text(self.allowance),
             "checks": {entry.id: entry.counts for entry in self.ledger},
             "tables": [asdict(table) for table in self.tables],
             "notes": list(self.notes),

@@ -9,13 +9,13 @@ from flint import arb
 
 from ..arithmetic import Ball, is_finite, maximum, minimum
 from ..deadline import Deadline
+from ..expressions.transformation import phi_named
 from ..iterates import IDENTITY, Direction, Point, Step
 from ..monitor import Finding, Monitor
 from ..newton import Equations
 from ..problems import LCP, Problem
 from ..runs.options import Options
 from ..runs.parameters import Parameter
-from ..runs.plan import phi_for
 from ..runs.records import Record, decimal
 from ..tables import Table
 from ..theory import invariants, lcp
@@ -58,7 +58,7 @@ class GeneralAudit:
         deadline: Deadline,
     ) -> None:
         self._equations = equations = Equations(problem, None, deadline)
-        self._phi = IDENTITY if options.phi is None else phi_for(options.phi)
+        self._phi = IDENTITY if options.phi is None else phi_named(options.phi)
         self._kappa = options.kappa_for(problem) if isinstance(problem, LCP) else None
         self._tau = (
             None if options.tau is None else Parameter.of(options.tau, "tau", equations.n, self._kappa)

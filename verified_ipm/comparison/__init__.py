@@ -17,9 +17,8 @@ from ..iterates import NAMED_PHIS
 from ..methods import METHODS
 from ..problems import LCP, Problem
 from ..progress import progress_bar
-from ..rationals import quoted
 from ..runs import Run, run
-from ..runs.options import METHOD_NAMES, Number, Options, methods_for
+from ..runs.options import Number, Options, methods_for, require_method
 from ..solver import require_convex, solve
 from .result import Comparison, Row
 
@@ -51,8 +50,8 @@ def compare(
     """
     Deadline(time_limit)
     methods, phis = ([given] if isinstance(given, str) else given for given in (methods, phis))
-    for method in set(methods or ()) - set(METHOD_NAMES):
-        raise InputError(f"unknown method {quoted(method)}: choose from {', '.join(METHOD_NAMES)}")
+    for method in methods or ():
+        require_method(method)
     phis = [phi_named(phi).name for phi in phis or (NAMED_PHIS if rank_phi else ())]
     loaded, skipped = _load_all(problems, relax, floats)
     step = step or ("adaptive" if len(phis) > 1 else "theory")

@@ -24,12 +24,13 @@ def equilibrate(
         column_shift -= np.log2(np.where(column_counts, sums / np.maximum(column_counts, 1), 1))
     for _ in range(3):
         scaled = logs + row_shift[rows] + column_shift[columns]
-        row_shift -= _largest(rows, scaled, m) / 2
-        column_shift -= _largest(columns, scaled, n) / 2
+        row_shift -= largest_in_each(rows, scaled, m) / 2
+        column_shift -= largest_in_each(columns, scaled, n) / 2
     return np.rint(row_shift).astype(np.int64), np.rint(column_shift).astype(np.int64)
 
 
-def _largest(lines: np.ndarray, values: np.ndarray, count: int) -> np.ndarray:
+def largest_in_each(lines: np.ndarray, values: np.ndarray, count: int) -> np.ndarray:
+    """The largest of the values in each line, and 0 for a line that has none."""
     largest = np.full(count, -np.inf)
     np.maximum.at(largest, lines, values)
     return np.where(np.isinf(largest), 0, largest)

@@ -15,7 +15,7 @@ from ..iterates import Iteration, Point
 from ..methods import StepRule
 from ..newton import NoStep, VerifiedSystem
 from ..problems import Problem
-from ..rationals import decimal_text, log2_size
+from ..rationals import decimal_text, log2_size, measured_text
 from ..theory.invariants import rounding_error
 from .interior import require_hope, settings_of
 from .loop import Loop
@@ -60,7 +60,7 @@ class Crosscheck(Displayable):
         plain = ("verdict", "method", "n", "iterations", "largest_error_iteration", "first_unfaithful")
         return {key: getattr(self, key) for key in plain} | {
             "tolerance": decimal_text(self.tolerance, 17),
-            "largest_error": None if self.largest_error is None else f"{self.largest_error:g}",
+            "largest_error": measured_text(self.largest_error),
             "reason": self.reason or None,
         }
 

@@ -110,7 +110,7 @@ class Loop:
     def _note_kappa(self, iteration: Iteration, findings: list[Finding]) -> None:
         direction = iteration.corrector.direction
         if (kappa := decimal(direction.kappa)) is not None:
-            self.largest_kappa = max(kappa, self.largest_kappa or 0 * kappa)
+            self.largest_kappa = max(kappa, self.largest_kappa or Decimal(0))
         exceeded = any(finding.fails and finding.statement is lcp.stated_handicap for finding in findings)
         if exceeded and self.kappa_witness is None:
             self.kappa_witness = tuple(map(midpoint, direction.dx))

@@ -18,6 +18,11 @@ _KIND_NAMES = {"lp": "an LP", "lcp": "an LCP", "qp": "a QP", "convex": "a genera
 _THEORY_EPS, _PRACTICAL_EPS = Fraction(1, 10**8), Fraction(1, 10**5)
 
 
+def require_method(name: str) -> None:
+    if name not in METHOD_NAMES:
+        raise InputError(f"unknown method {quoted(str(name))}: choose from {', '.join(METHOD_NAMES)}")
+
+
 def methods_for(problem: Problem) -> list[str]:
     """The methods that apply. Those for LPs also take an LCP that is an LP's self-dual embedding."""
     families = {"lp": {"lp", "convex"}, "lcp": {"lcp"}}.get(problem.kind, {"convex"})
@@ -51,8 +56,7 @@ class Options:
     def method_for(self, problem: Problem) -> str:
         """The method's name, once it is known to fit the problem and the other options."""
         name = _THEORY_METHOD[problem.kind] if self.method is None else self.method
-        if name not in METHOD_NAMES:
-            raise InputError(f"unknown method {quoted(str(name))}: choose from {', '.join(METHOD_NAMES)}")
+        require_method(name)
         if self.method is not None and name not in (fitting := methods_for(problem)):
             kind = _KIND_NAMES[problem.kind]
             raise InputError(f"{name} does not apply to {kind}: choose from {', '.join(fitting)}")

@@ -5,7 +5,8 @@ from fractions import Fraction
 
 from ..arithmetic import Arithmetic, Ball, Scalar, ceiling, log, midpoint
 from ..deadline import Deadline
-from ..iterates import NAMED_PHIS, Phi, Point
+from ..expressions.transformation import phi_named
+from ..iterates import Point
 from ..methods import METHODS, StepRule
 from ..monitor import Monitor
 from ..newton import Equations, ExactIterates
@@ -31,7 +32,7 @@ class Setup:
     ) -> None:
         self.problem, self.options, self.deadline = problem, options, deadline
         self.method = method = METHODS[options.method_for(problem)]
-        self.phi = method.phi if options.phi is None else phi_for(options.phi)
+        self.phi = method.phi if options.phi is None else phi_named(options.phi)
         self.eps = options.eps_for(method.name)
         self.adaptive = options.step == "adaptive"
         self.prepared = prepare(problem, method, options, deadline, verified)
@@ -101,11 +102,3 @@ class Plan(Setup):
             if self.adaptive and self.tau is not None:
                 rate = rate.max(arithmetic.scalar(self.tau.value) / arithmetic.scalar(self.n).sqrt())
             return max(0, ceiling(log(tally.start.gap / tally.eps) / rate))
-
-
-def phi_for(text: str) -> Phi:
-    if text in NAMED_PHIS:
-        return NAMED_PHIS[text]
-    from ..expressions.transformation import phi_named
-
-    return phi_named(text)

@@ -17,6 +17,7 @@ from .options import Options
 from .parameters import tau_for
 
 _ANALYSIS_SECONDS = 20
+_MONOTONE = Fraction(0)  # the handicap of a skew-symmetric matrix, or of a Hessian proved semidefinite
 
 
 class CannotIterate(Exception):
@@ -35,7 +36,7 @@ class Prepared:
     """
 
     formulation: Formulation
-    handicap: Fraction | None = Fraction(0)
+    handicap: Fraction | None
     kappa: Fraction | None = Fraction(0)
     assumptions: tuple[str, ...] = ()
     notes: list[str] = field(default_factory=list)
@@ -53,13 +54,14 @@ def prepare(
         return _prepare_convex(problem, deadline)
     require_convex(problem, deadline)
     if problem.x0 is not None:
-        return Prepared(Formulation(problem))
+        return Prepared(Formulation(problem), _MONOTONE)
     if method.family == "lp":
-        return Prepared(self_dual_embedding(problem))
+        return Prepared(self_dual_embedding(problem), _MONOTONE)
     solution = solve_in_time(problem, deadline)
     x, y = (solution.x, solution.y) if solution.status == "optimal" else ({}, {})
     proximity = _proximity(method, options, sum(problem.A.shape) + 2, Fraction(0))
-    return Prepared(enlarged_program(problem, [*x.values()], [*y.values()], proximity), solution=solution)
+    enlarged = enlarged_program(problem, [*x.values()], [*y.values()], proximity)
+    return Prepared(enlarged, _MONOTONE, solution=solution)
 
 
 def solve_in_time(problem: Problem, deadline: Deadline) -> Answer:
@@ -80,9 +82,10 @@ def _proximity(method: Method, options: Options, n: int, kappa: Fraction | None)
 def _prepare_lcp(
     problem: LCP, method: Method, options: Options, deadline: Deadline, verified: bool
 ) -> Prepared:
-    known = Prepared(Formulation(problem))  # a method for LPs only gets a skew-symmetric matrix
-    if method.family == "lcp":
-        known = replace(known, handicap=None, kappa=options.kappa_for(problem))
+    if method.family == "lp":
+        known = Prepared(Formulation(problem), _MONOTONE)  # `method_for` has confirmed that M is skew
+    else:
+        known = Prepared(Formulation(problem), None, kappa=options.kappa_for(problem))
         structured = method.practical and RunningSumMatrix.recognise(problem.M)
         if (verified and not structured) or (known.kappa is None and not method.practical):
             known = _with_handicap(known, problem, method, deadline)
@@ -132,7 +135,7 @@ def _prepare_convex(problem: Program, deadline: Deadline) -> Prepared:
         # Any other start is refused later, with its own message.
         if min(problem.x0) > 0 and problem.A.dot(problem.x0) == problem.b:
             refuse_if_not_convex(problem, problem.x0, deadline)
-        prepared = Prepared(Formulation(problem), enclose=lambda x, y: enclose(problem, x, y))
+        prepared = Prepared(Formulation(problem), None, enclose=lambda x, y: enclose(problem, x, y))
     else:
         start = find_start(problem, deadline)
         if isinstance(start, Answer):
@@ -140,9 +143,9 @@ def _prepare_convex(problem: Program, deadline: Deadline) -> Prepared:
         same = start.problem.A == problem.A
         description = "the problem as written" if same else "an equivalent problem that has an interior"
         formulation = Formulation(start.problem, f"{description}, from a start found by centring")
-        prepared = Prepared(formulation, enclose=start.finish)
+        prepared = Prepared(formulation, None, enclose=start.finish)
     iterated = prepared.formulation.problem
     assert isinstance(iterated, Program)
     if iterated.f is None or is_convex(iterated.f, iterated.column_names):
-        return prepared
-    return replace(prepared, handicap=None, assumptions=(ASSUMED_CONVEX,))
+        return replace(prepared, handicap=_MONOTONE)
+    return replace(prepared, assumptions=(ASSUMED_CONVEX,))

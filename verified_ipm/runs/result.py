@@ -9,7 +9,7 @@ from ..answer import Answer
 from ..display import Displayable
 from ..monitor import Entry, Violation
 from ..problems import Certificate, Problem
-from ..rationals import exact_text
+from ..rationals import exact_text, measured_text
 from .records import Record
 
 
@@ -93,7 +93,7 @@ class Run(Displayable):
             "notes": [*self.notes, *self.answer.notes],
             "first_violation": self.first_violation and dict(vars(self.first_violation)),
             "ledger": [entry.to_json() for entry in self.ledger],
-            "largest_kappa": None if self.largest_kappa is None else f"{self.largest_kappa:g}",
+            "largest_kappa": measured_text(self.largest_kappa),
             "seconds": f"{self.seconds:.3g}",
         }
 

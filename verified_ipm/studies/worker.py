@@ -20,7 +20,7 @@ from ..families import generate
 from ..formats.text import suffix
 from ..inputs import load
 from ..problems import Problem
-from ..rationals import parse_number
+from ..rationals import measured_text, parse_number
 from ..runs import Record, crosscheck, run
 from ..theory import invariants
 from ..theory.claims import FAILS
@@ -100,9 +100,9 @@ def _run(problem: Problem, options: dict[str, Any]) -> dict[str, Any]:
     domain = finished.checks.get(invariants.domain.id, {})
     return {key: data[key] for key in _OF_A_RUN} | {
         "largest_kappa": data["largest_kappa"],
-        "least_alpha": _text(least["alpha"]),
-        "least_alpha_max": _text(least["alpha_max"]),
-        "least_v": _text(least["v_min"]),
+        "least_alpha": measured_text(least["alpha"]),
+        "least_alpha_max": measured_text(least["alpha_max"]),
+        "least_v": measured_text(least["v_min"]),
         "outside_domain": sum(domain.get(outcome, 0) for outcome in FAILS),
         "first_violation": violation and {"iteration": violation.iteration, "check": violation.check},
         "highest_precision": finished.highest_precision,
@@ -118,7 +118,3 @@ def _crosscheck(problem: Problem, options: dict[str, Any]) -> dict[str, Any]:
 
 def _least(values: Iterable[Decimal | None]) -> Decimal | None:
     return min((value for value in values if value is not None), default=None)
-
-
-def _text(value: Decimal | None) -> str | None:
-    return None if value is None else f"{value:g}"

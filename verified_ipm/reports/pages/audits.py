@@ -3,6 +3,7 @@
 from dataclasses import replace
 
 from ...auditing.result import Audit, SolutionAudit
+from ...rationals import measured_text
 from ..page import Page, Plot, Series
 from .answers import answer_facts, brief_tables, exact_tables, standing
 from .iterations import NO_HISTORY, Course
@@ -28,8 +29,8 @@ def audit_page(audit: Audit) -> Page:
         "method": audit.method,
         "steps read": audit.iterations,
         "significant digits": audit.digits,
-        "largest error": None if audit.largest_error is None else f"{audit.largest_error:g}",
-        "largest allowance": None if audit.allowance is None else f"{audit.allowance:g}",
+        "largest error": measured_text(audit.largest_error),
+        "largest allowance": measured_text(audit.allowance),
     }
     known = [(name, str(value)) for name, value in facts.items() if value is not None]
     ledger = ledger_tables(audit.ledger)

@@ -7,9 +7,9 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse.linalg import lsqr
 
-from ...arithmetic import Vec
 from ...problems import LCP, Matrix, Vector
 from ...rationals import log2_size
+from ...rounding.scaling import largest_in_each
 
 _PASSES = 12
 
@@ -37,9 +37,9 @@ def equilibrate(problem: LCP, *, alike: bool) -> Scaled:
     i, j, sizes = i[j < n], j[j < n], sizes[j < n]
     for _ in range(_PASSES):  # Ruiz's passes, so that tiny entries do not set the scale
         now = sizes + rows[i] + columns[j]
-        across, down = _largest(now, i, n), _largest(now, j, n)
+        across, down = largest_in_each(i, now, n), largest_in_each(j, now, n)
         if alike:
-            across = down = _largest(np.tile(now, 2), np.append(i, j), n)
+            across = down = largest_in_each(np.append(i, j), np.tile(now, 2), n)
         rows -= across / 2
         columns[:n] -= down / 2
     row_factors, units = ([Fraction(2) ** round(e) for e in exponents] for exponents in (rows, columns[:n]))
@@ -51,9 +51,3 @@ def equilibrate(problem: LCP, *, alike: bool) -> Scaled:
     )
     scaled = LCP(M=Matrix(problem.M.shape, tuple(scaled_rows)), q=tuple(a / unit for a in q))
     return Scaled(scaled, tuple(factor * unit for factor in units))
-
-
-def _largest(values: Vec, groups: Vec, count: int) -> Vec:
-    largest = np.full(count, -np.inf)
-    np.maximum.at(largest, groups, values)
-    return np.where(np.isfinite(largest), largest, 0)
